@@ -1,0 +1,1 @@
+"""railhil's data model, wire frames and control laws."""

@@ -1,0 +1,1 @@
+"""The control laws. They see sensors and nominal data, nothing else."""

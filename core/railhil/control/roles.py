@@ -1,0 +1,26 @@
+"""The controllers of a rig. A role's name is also that of its service, its stream and its settings."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from railhil.control.deceleration import DecelerationController
+from railhil.control.law import Law
+from railhil.control.traction import ReadhesionController
+from railhil.frames import DecelerationCommand, ReadhesionCommand
+from railhil.model.control import Nominal
+from railhil.model.layout import Layout
+
+
+class Role(NamedTuple):
+    law: Callable[[Layout, float, Any], Law]
+    command: type
+
+
+CONTROLLERS = {
+    "deceleration": Role(DecelerationController, DecelerationCommand),
+    "readhesion": Role(ReadhesionController, ReadhesionCommand),
+}
+
+
+def build_law(role: str, nominal: Nominal) -> Law:
+    return CONTROLLERS[role].law(Layout(nominal.train), nominal.period, getattr(nominal.control, role))

@@ -1,0 +1,120 @@
+"""The frames of one tick, as plain objects. protos/railhil/v1/frames.proto gives each field's unit and meaning.
+
+A frame is never changed once it has been handed on: the inline clock passes the very same arrays to everyone.
+"""
+
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Bools: TypeAlias = NDArray[np.bool_]
+
+APPLY, HOLD, VENT = 1, 2, 3
+
+
+@dataclass(slots=True)
+class Sensors:
+    wheel_speed: Floats
+    acceleration: Floats
+    cylinder_pressure: Floats
+    coupler_force: Floats
+    motor_torque: Floats
+    car_mass: Floats
+    regeneration_available: bool
+
+
+@dataclass(slots=True, frozen=True)
+class Demand:
+    brake: float = 0.0
+    emergency: bool = False
+    traction: float = 0.0
+    independent_brake: float = 0.0
+    reverse: bool = False
+
+    @property
+    def braking(self) -> bool:
+        return self.emergency or self.brake > 0 or self.independent_brake > 0
+
+
+@dataclass(slots=True)
+class Motion:
+    speed: float
+    acceleration: float
+    position: float
+    gradient: float
+    standstill: bool
+    axle_speed: Floats
+
+
+@dataclass(slots=True)
+class Applied:
+    cylinder_demand: Floats
+    valve: Ints
+    traction_torque: Floats
+    regeneration_torque: Floats
+    slide_degree: Floats
+    emergency: bool = False
+    fallbacks: list[str] = field(default_factory=list)
+
+
+@dataclass(slots=True)
+class State:
+    tick: int
+    sensors: Sensors
+    demand: Demand
+    motion: Motion
+    applied: Applied
+
+
+@dataclass(slots=True)
+class DecelerationCommand:
+    cylinder_demand: Floats
+    regeneration_torque: Floats
+    saturated: bool = False
+    terms: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(slots=True)
+class SlideCommand:
+    valve: Ints
+    regeneration_share: Floats
+    slide_degree: Floats
+    terms: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(slots=True)
+class ReadhesionCommand:
+    traction_torque: Floats
+    terms: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(slots=True)
+class Timing:
+    started: float = 0.0
+    jitter: float = 0.0
+    latency: float = 0.0
+    late: bool = False
+
+
+@dataclass(slots=True)
+class Actuation:
+    applied: Applied
+    timing: Timing
+    faults: list[str]
+
+
+@dataclass(slots=True)
+class Measurement:
+    sensors: Sensors
+    watchdog_tripped: bool = False
+
+
+@dataclass(slots=True)
+class Event:
+    kind: str
+    role: str
+    text: str

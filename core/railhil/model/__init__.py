@@ -1,0 +1,1 @@
+"""What users describe in files: trains, tracks, rails and scenarios."""

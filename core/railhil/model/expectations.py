@@ -1,0 +1,104 @@
+"""The figures that a run is scored by, and the limits that a scenario sets on them."""
+
+from typing import Any, NamedTuple, Self
+
+from pydantic import model_validator
+
+from railhil.errors import suggestion
+from railhil.model import units as u
+from railhil.model.base import Model, problem
+
+
+class Figure(NamedTuple):
+    """`key` is its name in summary.json, whose values are in `unit`."""
+
+    key: str
+    unit: str
+    label: str
+
+
+METRICS = {
+    "run_time": Figure("run_time_s", "s", "Run time"),
+    "travelled": Figure("travelled_m", "m", "Distance travelled"),
+    "final_speed": Figure("final_speed_mps", "m/s", "Final speed"),
+    "rollback": Figure("rollback_m", "m", "Rollback"),
+    "stop_distance": Figure("stop_distance_m", "m", "Stop distance"),
+    "stop_time": Figure("stop_time_s", "s", "Stop time"),
+    "planned_distance": Figure("planned_distance_m", "m", "Planned distance"),
+    "distance_error": Figure("distance_error_pct", "percent", "Distance error"),
+    "max_deceleration": Figure("max_deceleration_mps2", "m/s2", "Highest deceleration"),
+    "max_coupler_force": Figure("max_coupler_force_n", "N", "Highest coupler force"),
+    "saturated_time": Figure("saturated_time_s", "s", "Time at the brake's ceiling"),
+    "fallback_time": Figure("fallback_time_s", "s", "Time in a fail-safe state"),
+    "air_used": Figure("air_used_m3", "m3", "Free air used"),
+    "slide_events": Figure("slide_events", "", "Slides"),
+    "slid_axles": Figure("slid_axles", "", "Axles that slid"),
+    "max_lock_time": Figure("max_lock_time_s", "s", "Longest wheel lock"),
+    "slip_events": Figure("slip_events", "", "Slips"),
+    "slipped_axles": Figure("slipped_axles", "", "Axles that slipped"),
+    "mean_tractive_force": Figure("mean_tractive_force_n", "N", "Mean tractive force"),
+}
+TIMING = {
+    "period": Figure("period_s", "s", "Period"),
+    "ticks": Figure("ticks", "", "Ticks"),
+    "late_ticks": Figure("late_ticks", "", "Late ticks"),
+    "latency_p50": Figure("latency_p50_s", "s", "Latency, median"),
+    "latency_p99": Figure("latency_p99_s", "s", "Latency, p99"),
+    "jitter_p99": Figure("jitter_p99_s", "s", "Jitter, p99"),
+    "period_max": Figure("period_max_s", "s", "Longest period"),
+    "wall": Figure("wall_s", "s", "Wall time"),
+}
+FIGURES = METRICS | TIMING
+_BY_NAME_OR_KEY = FIGURES | {figure.key: figure for figure in FIGURES.values()}
+
+
+class Limits(Model):
+    """Bounds for a number, or members for a list of axles."""
+
+    min: str | None = None
+    max: str | None = None
+    includes: tuple[int, ...] | None = None
+    excludes: tuple[int, ...] | None = None
+
+    @model_validator(mode="after")
+    def _says_something(self) -> Self:
+        if all(value is None for _, value in self):
+            raise problem("needs min, max, includes or excludes")
+        return self
+
+
+class Expectation(NamedTuple):
+    name: str
+    figure: Figure
+    minimum: float | None
+    maximum: float | None
+    includes: tuple[int, ...]
+    excludes: tuple[int, ...]
+
+    @classmethod
+    def of(cls, name: str, limits: Limits) -> "Expectation":
+        if name not in _BY_NAME_OR_KEY:
+            raise problem(f"unknown key; {suggestion(name, FIGURES)}", "expect", name)
+        figure = _BY_NAME_OR_KEY[name]
+        for key in ("min", "max") if figure.key.endswith("_axles") else ("includes", "excludes"):
+            if getattr(limits, key) is not None:
+                raise problem("a list of axles takes includes and excludes; a number takes min and max", "expect", name)
+        minimum, maximum = (_bound(name, figure, key, getattr(limits, key)) for key in ("min", "max"))
+        if minimum is not None and maximum is not None and minimum > maximum:
+            raise problem("min is above max", "expect", name)
+        return cls(name, figure, minimum, maximum, limits.includes or (), limits.excludes or ())
+
+    def holds(self, value: Any) -> bool:
+        """A figure that the run did not produce meets no expectation."""
+        if value is None:
+            return False
+        if isinstance(value, list):
+            return set(self.includes) <= set(value) and not set(self.excludes) & set(value)
+        return (self.minimum is None or value >= self.minimum) and (self.maximum is None or value <= self.maximum)
+
+
+def _bound(name: str, figure: Figure, key: str, text: str | None) -> float | None:
+    try:
+        return None if text is None else u.parse(text, figure.unit, f"2 {figure.unit}".strip())
+    except ValueError as error:
+        raise problem(str(error), "expect", name, key) from None

@@ -1,0 +1,62 @@
+"""Things that go wrong during a run. Cars, bogies and axles count from 1."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from railhil.model import units as u
+from railhil.model.base import Model, problem
+from railhil.model.rail import Friction, Rail
+from railhil.model.train import Count, Train
+
+Controller = Literal["deceleration", "slide", "readhesion"]
+Factor = Annotated[u.Ratio, Field(ge=0, le=3)]
+
+
+class AdhesionFault(Model):
+    """Sets the friction under some axles, wherever they are. Without `friction`, the rail's own holds again."""
+
+    axles: Annotated[tuple[Count, ...], Field(min_length=1)]
+    friction: Friction | None = None
+
+
+class SpeedSensorFault(Model):
+    axle: Count
+    mode: Literal["healthy", "dead", "frozen", "noisy"]
+
+
+class Fault(Model):
+    at: u.Time = 0.0
+    regeneration: Literal["lost", "restored"] | None = None
+    rail: Rail | None = None
+    adhesion: AdhesionFault | None = None
+    brake_friction: Factor | None = None
+    speed_sensor: SpeedSensorFault | None = None
+    # The gateway ignores the service, as if it had died. Unlike a real kill, this is the same on every clock.
+    service_lost: Controller | None = None
+    service_restored: Controller | None = None
+
+    @model_validator(mode="after")
+    def _says_what(self) -> Self:
+        kinds = [name for name in type(self).model_fields if name != "at"]
+        if all(getattr(self, kind) is None for kind in kinds):
+            raise problem(f"needs one of {', '.join(kinds)}")
+        return self
+
+    def describe(self) -> str:
+        changes = self.model_dump(exclude={"at"}, exclude_none=True)
+        if self.rail:
+            changes["rail"] = ", ".join(f"{part.condition} with friction {part.friction:g}" for part in self.rail)
+        return "; ".join(f"{kind.replace('_', ' ')}: {_in_words(change)}" for kind, change in changes.items())
+
+    def misfit(self, train: Train) -> str | None:
+        """Why this fault cannot happen to this train."""
+        axles = sum(vehicle.axles for vehicle in train.cars)
+        named = [*(self.adhesion.axles if self.adhesion else ()), self.speed_sensor.axle if self.speed_sensor else 0]
+        return f"there is no axle {max(named)}: the train has {axles}" if max(named) > axles else None
+
+
+def _in_words(change: object) -> str:
+    if isinstance(change, dict):
+        return ", ".join(f"{key} {_in_words(value)}" for key, value in change.items())
+    return " and ".join(map(str, change)) if isinstance(change, tuple) else str(change)

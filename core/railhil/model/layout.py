@@ -1,0 +1,137 @@
+"""A train's nominal data as arrays by car and by axle, for the laws and the twin."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from railhil.frames import APPLY, Applied, Floats, Ints
+from railhil.model.shoes import Shoes
+from railhil.model.train import Motor, Train, Vehicle
+
+
+class Layout:
+    """Arrays are per axle unless their name says `car`. Forces are at the rim."""
+
+    def __init__(self, train: Train) -> None:
+        self.train = train
+        self.vehicles = train.cars
+        self.cars = len(self.vehicles)
+        self.car_axles: Ints = np.array([vehicle.axles for vehicle in self.vehicles])
+        self.car_first_axle: Ints = np.cumsum(self.car_axles) - self.car_axles
+        self.axles = int(self.car_axles.sum())
+        self.axle_car: Ints = np.repeat(np.arange(self.cars), self.car_axles)
+        bogie_sizes = [vehicle.bogie_size for vehicle in self.vehicles for _ in range(vehicle.bogies)]
+        self.axle_bogie: Ints = np.repeat(np.arange(len(bogie_sizes)), bogie_sizes)
+
+        self.car_mass = self.per_car(lambda vehicle: vehicle.mass)
+        self.rotating_mass = self.per_axle(lambda vehicle: vehicle.rotating_mass)
+        self.radius = self.per_axle(lambda vehicle: vehicle.wheel_diameter / 2)
+        self.inertia = self.axle_inertia(self.car_mass)
+        self.length = sum(vehicle.length for vehicle in self.vehicles)
+        self._place_axles()
+        self._fit_motors()
+        self._fit_brakes()
+
+    def per_car(self, value: Callable[[Vehicle], float]) -> Floats:
+        return np.array([value(vehicle) for vehicle in self.vehicles], dtype=np.float64)
+
+    def per_axle(self, value: Callable[[Vehicle], float]) -> Floats:
+        return self.per_car(value)[self.axle_car]
+
+    def per_motor(self, value: Callable[[Motor], float], undriven: float = 0.0) -> Floats:
+        by_vehicle = self.per_axle(lambda vehicle: value(vehicle.motor) if vehicle.motor else undriven)
+        return np.where(self.driven, by_vehicle, undriven)
+
+    def sum_by_car(self, per_axle: Floats) -> Floats:
+        return np.add.reduceat(per_axle, self.car_first_axle)
+
+    def axle_mass(self, car_mass: Floats) -> Floats:
+        return (car_mass / self.car_axles)[self.axle_car]
+
+    def axle_inertia(self, car_mass: Floats) -> Floats:
+        """The mass that each axle has to slow down: its share of the car, and its own rotating mass."""
+        return self.axle_mass(car_mass) + self.rotating_mass
+
+    def brake_force(self, pressure: Floats, speed: float) -> Floats:
+        """What the air brake is designed to give at this cylinder pressure."""
+        return self.shoes.brake_force(self.pressing_per_pressure * pressure, speed)
+
+    def brake_pressure(self, force: Floats, speed: float) -> Floats:
+        return self.shoes.pressing(force, speed) / self.pressing_per_pressure
+
+    def open_loop_pressure(self, deceleration: float, car_mass: Floats) -> Floats:
+        """What a plain brake control unit does: it weighs the load and takes shoe friction as constant."""
+        share = deceleration / self.train.service_deceleration * self.axle_inertia(car_mass) / self.inertia
+        return np.minimum(share * self.service_pressure, self.max_pressure)
+
+    def released(self) -> Applied:
+        nothing = np.zeros(self.axles)
+        return Applied(nothing, np.full(self.axles, APPLY), nothing, nothing, np.zeros(self.cars))
+
+    def emergency(self, car_mass: Floats) -> Applied:
+        """The safe state: full air brake, valves open, motors off."""
+        applied = self.released()
+        applied.cylinder_demand = self.open_loop_pressure(self.train.emergency_deceleration, car_mass)
+        applied.emergency = True
+        return applied
+
+    def _place_axles(self) -> None:
+        """Offsets are positive forwards: an axle's from its bogie's centre, a bogie's from its car's."""
+        axle_offset, bogie_offset, link_height = [], [], []
+        for vehicle in self.vehicles:
+            span = vehicle.bogie_spacing or 0.69 * vehicle.length
+            for bogie in range(vehicle.bogies):
+                for axle in range(vehicle.bogie_size):
+                    axle_offset.append(((vehicle.bogie_size - 1) / 2 - axle) * vehicle.axle_spacing)
+                    bogie_offset.append((0.5 - bogie / (vehicle.bogies - 1)) * span)
+                    link_height.append(vehicle.link_height[bogie % len(vehicle.link_height)])
+        self.axle_offset: Floats = np.array(axle_offset)
+        self.bogie_offset: Floats = np.array(bogie_offset)
+        self.link_height: Floats = np.array(link_height)
+        # Load that an axle sheds per N m of nose-up moment on its bogie, and on its car's body.
+        spread = np.bincount(self.axle_bogie, self.axle_offset**2)[self.axle_bogie]
+        self.bogie_transfer: Floats = np.divide(self.axle_offset, spread, out=np.zeros(self.axles), where=spread > 0)
+        self.body_transfer: Floats = self.bogie_offset / self.sum_by_car(self.bogie_offset**2)[self.axle_car]
+
+    def _fit_motors(self) -> None:
+        self.driven = np.array(
+            [
+                vehicle.motor is not None and (vehicle.motor.axles is None or axle + 1 in vehicle.motor.axles)
+                for vehicle in self.vehicles
+                for axle in range(vehicle.axles)
+            ]
+        )
+        self.force_per_torque = self.per_motor(lambda motor: motor.gear_ratio, 1.0) / self.radius
+        self.max_traction = self.per_motor(lambda motor: motor.max_force)
+        self.max_power = self.per_motor(lambda motor: motor.max_power)
+        self.max_regeneration = self.per_motor(lambda motor: motor.regeneration_force)
+        self.regeneration_power = self.per_motor(lambda motor: motor.regeneration_power or motor.max_power)
+        self.fade_begins = self.per_motor(lambda motor: motor.fade_begins, 2.0)
+        self.fade_ends = self.per_motor(lambda motor: motor.fade_ends, 1.0)
+        self.motor_lag = self.per_motor(lambda motor: motor.lag, 1.0)
+
+    def _fit_brakes(self) -> None:
+        self.shoes = Shoes.of([self.vehicles[car].brake for car in self.axle_car])
+        self.service_pressure = self.per_axle(lambda vehicle: vehicle.brake.service_pressure)
+        self.dead_time = self.per_axle(lambda vehicle: vehicle.brake.dead_time)
+        self.brake_lag = self.per_axle(lambda vehicle: vehicle.brake.lag)
+        self.independent = self.per_axle(lambda vehicle: vehicle.brake.independent)
+        design_speed = self.per_axle(lambda vehicle: vehicle.brake.design_speed)
+        sized = self.shoes.pressing(self.inertia * self.train.service_deceleration, design_speed)
+        rigged = self.per_axle(_pressing_per_pressure)
+        self.pressing_per_pressure = np.where(rigged > 0, rigged, sized / self.service_pressure)
+
+        train = self.train
+        service_force = self.shoes.brake_force(self.pressing_per_pressure * self.service_pressure, design_speed)
+        ceiling = self.brake_pressure(train.brake_ceiling * service_force, train.max_speed)
+        emergency = self.service_pressure * train.emergency_deceleration / train.service_deceleration
+        stated = self.per_axle(lambda vehicle: vehicle.brake.max_pressure or 0.0)
+        self.max_pressure = np.where(stated > 0, stated, np.maximum(ceiling, emergency))
+
+
+def _pressing_per_pressure(vehicle: Vehicle) -> float:
+    if (rigging := vehicle.brake.rigging) is None:
+        return 0.0
+    area = math.pi / 4 * rigging.piston_diameter**2
+    return rigging.cylinders * rigging.lever_ratio * rigging.efficiency * area / vehicle.axles

@@ -1,0 +1,122 @@
+"""From a name or a path, and `--set` overrides, to a checked scenario."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic_core import PydanticCustomError
+
+from railhil.errors import InputError, suggestion
+from railhil.model.document import Document, Key, parse_document, read_document
+from railhil.model.scenario import Scenario
+from railhil.model.train import Train
+
+BUILTIN = Path(__file__).parent.parent / "builtin"
+
+Kind = Literal["scenario", "train", "track"]
+_REFERENCES: tuple[Kind, ...] = ("train", "track")
+
+
+def builtins(kind: Kind) -> dict[str, Path]:
+    return {path.stem: path for path in sorted((BUILTIN / f"{kind}s").glob("*.yaml"))}
+
+
+def locate(kind: Kind, name: str | Path, folder: Path | None) -> Path:
+    """A file relative to `folder`, or else a built-in. With no folder, files are off limits."""
+    known = builtins(kind)
+    path = None if folder is None else folder / Path(name).expanduser()
+    if path is not None and path.is_file():
+        return path
+    if str(name) in known:
+        return known[str(name)]
+    if path is not None and (path.suffix or len(Path(name).parts) > 1 or not known):
+        raise InputError(f"{path}: {'is a folder' if path.is_dir() else 'no such file'}")
+    raise InputError(f"'{name}' is neither a file nor a built-in {kind}; {suggestion(name, known)}")
+
+
+def load_train(name: str | Path) -> Train:
+    return _read(locate("train", name, Path())).validate(Train)
+
+
+def load_scenario(name: str | Path, overrides: Iterable[str] = ()) -> Scenario:
+    """Each override is `dotted.key=YAML value`. A path in one is relative to the working folder."""
+    path = locate("scenario", name, Path())
+    return _resolve(_read(path), path.parent, list(overrides))
+
+
+def parse_scenario(text: str, source: str = "scenario") -> Scenario:
+    """A scenario from another process. It cannot name files."""
+    return _resolve(_with_keys(parse_document(text, source)), None, [])
+
+
+def _read(path: Path) -> Document:
+    document = _with_keys(read_document(path))
+    document.data.setdefault("name", path.stem)
+    return document
+
+
+def _with_keys(document: Document) -> Document:
+    if not isinstance(document.data, dict):
+        raise document.error((), "is empty" if document.data is None else "should hold keys and values")
+    return document
+
+
+def _resolve(document: Document, folder: Path | None, overrides: list[str]) -> Scenario:
+    replaced = {override.partition("=")[0].strip() for override in overrides}
+    _expand(document, folder, [kind for kind in _REFERENCES if kind not in replaced])
+    for override in overrides:
+        _override(document, override)
+        _expand(document, Path(), [kind for kind in _REFERENCES if override.partition("=")[0].strip() == kind])
+    scenario = document.validate(Scenario)
+    try:
+        scenario.expectations  # noqa: B018 - here, not in the model, so that services need not load pint
+    except PydanticCustomError as error:
+        raise document.error((error.context or {})["place"], error.message()) from None
+    return scenario
+
+
+def _expand(document: Document, folder: Path | None, kinds: list[Kind]) -> None:
+    for kind in kinds:
+        if isinstance(name := document.data.get(kind), str):
+            try:
+                path = locate(kind, name, folder)
+            except InputError as error:
+                raise document.error((kind,), str(error)) from None
+            document.graft(kind, _read(path))
+
+
+def _override(document: Document, override: str) -> None:
+    dotted, equals, text = override.partition("=")
+    source = f"--set {override}"
+    parts = dotted.strip().split(".")
+    if not equals or not all(parts):
+        raise InputError(f"{source}: write it as KEY=VALUE, like start.speed='80 km/h'")
+    if parts[0] == "rail" and len(parts) > 1 and isinstance(document.data.get("rail"), str):
+        document.data["rail"] = {"condition": document.data["rail"]}
+
+    node: Any = document.data
+    key: Key = ()
+    for depth, part in enumerate(parts, start=1):
+        index = _index(node, part, source)
+        key = (*key, index)
+        if depth == len(parts):
+            node[index] = parse_document(text, source).data
+        elif (node.get(index) if isinstance(node, dict) else node[index]) is None:
+            node[index] = [] if parts[depth].isdecimal() else {}
+            document.places[key] = source
+        node = node[index]
+    document.places = {inner: place for inner, place in document.places.items() if inner[: len(key)] != key}
+    document.places[key] = source
+
+
+def _index(node: Any, part: str, source: str) -> str | int:
+    """In a list, an index from 0; the first free one adds an item."""
+    if isinstance(node, dict):
+        return part
+    if not isinstance(node, list):
+        raise InputError(f"{source}: '{node}' has no key '{part}' inside it")
+    if not part.isdecimal() or int(part) > len(node):
+        raise InputError(f"{source}: '{part}' should be a position in a list, from 0 to {len(node)}")
+    if int(part) == len(node):
+        node.append(None)
+    return int(part)

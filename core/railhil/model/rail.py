@@ -1,0 +1,72 @@
+"""The rail's condition, which only the twin knows. docs/models.md gives the curves."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from railhil.errors import suggestion
+from railhil.model import units as u
+from railhil.model.base import Model, problem
+from railhil.model.track import check_order
+
+Friction = Annotated[u.Ratio, Field(gt=0, le=1)]
+
+_WET = {"k_adhesion": 0.3, "k_slip": 0.1, "decay": "0.2 s/m", "wet_shoes": True}
+CONDITIONS: dict[str, dict[str, Any]] = {
+    "dry": {},
+    "wet": _WET | {"friction": 0.3},
+    "leaves": _WET | {"friction": 0.04},
+}
+
+
+class Stretch(Model):
+    """Adhesion from one position on. `condition` picks a set of parameters, which other keys then change."""
+
+    start: u.Position = Field(0.0, alias="from")
+    condition: str = "dry"
+    model: Literal["polach", "sakanishi", "yamashita"] = "polach"
+    friction: Friction = 0.55
+    # polach
+    k_adhesion: Friction = 1.0
+    k_slip: Friction = 0.4
+    contact_stiffness: Annotated[u.Force, u.POSITIVE] = 9.55e6  # G pi a b c11 / 4
+    # all models: the share of friction that is left in a fast slide
+    sliding_ratio: Friction = 0.4
+    # polach and sakanishi
+    decay: u.PerSpeed = 0.6
+    # sakanishi and yamashita
+    peak_creep: Annotated[u.Ratio, Field(ge=0.001, le=0.5)] = 0.02
+    # sakanishi
+    peak_gain: Annotated[u.Ratio, Field(ge=1, le=5)] = 1.865
+    # yamashita
+    drop: u.Fraction = 0.02
+    slope: Annotated[u.PerSpeed, Field(le=1)] = 0.02 / u.KMH
+    # Friction of each axle over that of the leading one. The last holds for all that follow.
+    axle_ratios: Annotated[tuple[Annotated[u.Ratio, Field(gt=0, le=10)], ...], Field(min_length=1)] = (1.0,)
+    variation: Annotated[u.Ratio, Field(ge=0, le=0.5)] = 0.0  # relative standard deviation along the track
+    variation_length: Annotated[u.Position, Field(ge=0.1)] = 10.0
+    wet_shoes: bool = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _condition(cls, data: Any) -> Any:
+        keys = {"condition": data} if isinstance(data, str) else data
+        if not isinstance(keys, dict):
+            return data
+        name = str(keys.get("condition", "dry"))
+        if name not in CONDITIONS:
+            raise problem(f"'{name}' is not a rail condition; {suggestion(name, CONDITIONS)}")
+        return CONDITIONS[name] | keys
+
+
+def _ordered(stretches: tuple[Stretch, ...]) -> tuple[Stretch, ...]:
+    check_order([stretch.start for stretch in stretches], "from")
+    return stretches
+
+
+Rail = Annotated[
+    tuple[Stretch, ...],
+    Field(min_length=1),
+    BeforeValidator(lambda data: data if isinstance(data, list | tuple) else [data]),
+    AfterValidator(_ordered),
+]

@@ -1,0 +1,121 @@
+"""One experiment: a train, a line, what the driver does, what goes wrong and what must hold."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, PlainSerializer, PlainValidator, model_validator
+
+from railhil.errors import suggestion
+from railhil.model import units as u
+from railhil.model.base import Format, Model, problem
+from railhil.model.control import Control, Nominal
+from railhil.model.expectations import Expectation, Limits
+from railhil.model.faults import Factor, Fault
+from railhil.model.rail import Rail, Stretch
+from railhil.model.track import Track
+from railhil.model.train import Train
+
+
+def _word_or_quantity(words: tuple[str, ...], si_unit: str, example: str) -> PlainValidator:
+    def read(value: Any) -> float | str:
+        if value in words:
+            return str(value)
+        if isinstance(value, str) and value[:1].isalpha():
+            raise ValueError(
+                f"'{value}' is not a quantity like '{example}' or a known word; {suggestion(value, words)}"
+            )
+        if (number := u.parse(value, si_unit, example)) < 0:
+            raise ValueError(f"should not be negative; write it like '{example}'")
+        return number
+
+    return PlainValidator(read, json_schema_input_type=str)
+
+
+def _writes_word_or(si_unit: str) -> PlainSerializer:
+    return PlainSerializer(lambda value: value if isinstance(value, str) else f"{value!r} {si_unit}", when_used="json")
+
+
+Handle = Annotated[
+    float | Literal["emergency", "release"],
+    _word_or_quantity(("emergency", "release"), "m/s2", "4.0 km/h/s"),
+    _writes_word_or("m/s2"),
+]
+Until = Annotated[
+    float | Literal["stopped", "never"], _word_or_quantity(("stopped", "never"), "s", "60 s"), _writes_word_or("s")
+]
+
+
+class Step(Model):
+    """A move of the driver's handles. Braking ends traction and traction ends service braking."""
+
+    at: u.Time = 0.0
+    brake: Handle | None = None
+    traction: u.Fraction | None = None
+    independent_brake: u.Fraction | None = None
+    direction: Literal["forward", "reverse"] | None = None
+
+    @model_validator(mode="after")
+    def _moves_a_handle(self) -> Self:
+        if all(value is None for key, value in self if key != "at"):
+            raise problem("needs brake, traction, independent_brake or direction")
+        return self
+
+
+class Start(Model):
+    speed: Annotated[u.Speed, Field(ge=-150, le=150)] = 0.0  # negative backwards
+    position: u.Position = 0.0
+
+
+class Actual(Model):
+    """Factors on the nominal train. Only the twin knows them."""
+
+    brake_friction: Factor = 1.0
+    mass: Annotated[u.Ratio, Field(ge=0.2, le=5)] = 1.0
+    resistance: Factor = 1.0
+    wheel_diameter: tuple[Annotated[u.Ratio, Field(ge=0.8, le=1.2)], ...] = ()  # per axle; repeats along the train
+    sensor_error: Annotated[u.Ratio, Field(ge=0, le=20)] = 1.0  # on all noise, offsets and gain errors
+
+
+class Scenario(Model):
+    format: Format
+    name: str = "scenario"
+    description: str = ""
+    train: Train
+    track: Track = Field(default_factory=Track)
+    rail: Rail = Field(default_factory=lambda: (Stretch(),))
+    seed: Annotated[int, Field(ge=0)] = 1
+    rate: Annotated[u.Frequency, Field(ge=20, le=2000)] = 100.0
+    start: Start = Field(default_factory=Start)
+    actual: Actual = Field(default_factory=Actual)
+    driver: tuple[Step, ...] = ()
+    faults: tuple[Fault, ...] = ()
+    control: Control = Field(default_factory=Control)
+    until: Until = "stopped"
+    time_limit: Annotated[u.Time, u.POSITIVE] = 600.0  # for `until: stopped`
+    expect: dict[str, Limits] = Field(default_factory=dict)
+
+    @property
+    def period(self) -> float:
+        return 1 / self.rate
+
+    @property
+    def nominal(self) -> Nominal:
+        return Nominal.model_construct(train=self.train, period=self.period, control=self.control)
+
+    @property
+    def expectations(self) -> list[Expectation]:
+        return [Expectation.of(name, limits) for name, limits in self.expect.items()]
+
+    def tick_at(self, time: float) -> int:
+        return round(time * self.rate)
+
+    @model_validator(mode="after")
+    def _fits_the_train(self) -> Self:
+        for index, fault in enumerate(self.faults):
+            if cause := fault.misfit(self.train):
+                raise problem(cause, "faults", index)
+        for index, step in enumerate(self.driver):
+            if step.traction and not any(vehicle.motor for vehicle in self.train.cars):
+                raise problem("the train has no motor", "driver", index, "traction")
+            if step.independent_brake and not any(vehicle.brake.independent for vehicle in self.train.cars):
+                raise problem("no vehicle of the train has one", "driver", index, "independent_brake")
+        return self

@@ -1,0 +1,205 @@
+"""A train's nominal data. Defaults are assumed values; docs/files.md lists them."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from railhil.errors import suggestion
+from railhil.model import units as u
+from railhil.model.base import Format, Model, problem
+
+MAX_CARS = 250
+
+Lag = Annotated[u.Time, Field(ge=0.005, le=120)]
+Delay = Annotated[u.Time, Field(le=10)]
+Moving = Annotated[u.Speed, u.POSITIVE]
+Positive = Annotated[u.Ratio, u.POSITIVE]
+Spread = Annotated[u.Ratio, Field(ge=0, le=0.3)]
+Count = Annotated[int, Field(ge=1)]
+
+
+class Rigging(Model):
+    """Shoe force of one vehicle = cylinders x lever ratio x efficiency x piston area x pressure."""
+
+    cylinders: Count
+    piston_diameter: u.Length
+    lever_ratio: Positive
+    efficiency: Annotated[u.Fraction, u.POSITIVE] = 0.9
+
+
+class Brake(Model):
+    """A vehicle's air brake. Without `rigging`, it is sized to give the train's service deceleration."""
+
+    shoe: Literal["composite", "cast_iron", "constant"] = "composite"
+    friction: Annotated[u.Fraction, u.POSITIVE] = 0.3  # of a `constant` shoe
+    wet_factor: Annotated[u.Fraction, u.POSITIVE] = 0.85
+    shoes_per_axle: Count = 2
+    rigging: Rigging | None = None
+    design_speed: Moving = 60 * u.KMH
+    service_pressure: Annotated[u.Pressure, u.POSITIVE] = 350e3
+    max_pressure: u.Pressure | None = None  # if left out, what the train's brake ceiling takes at top speed
+    dead_time: Delay = 0.3
+    lag: Lag = 0.4
+    valve_delay: Delay = 0.02
+    vent_lag: Lag = 0.15
+    cylinder_volume: u.Volume = 2e-3  # per axle
+    independent: bool = False
+
+    @model_validator(mode="after")
+    def _pressures(self) -> Self:
+        if self.max_pressure is not None and self.max_pressure < self.service_pressure:
+            raise problem("is below service_pressure", "max_pressure")
+        return self
+
+
+class Motor(Model):
+    """The drive of one axle. Forces are at the rim."""
+
+    max_force: Annotated[u.Force, u.POSITIVE]
+    max_power: u.Power
+    axles: tuple[Count, ...] | None = None  # from 1; all if left out
+    gear_ratio: Positive = 5.0
+    lag: Lag = 0.1
+    regeneration_force: u.Force = 0.0
+    regeneration_power: u.Power | None = None  # max_power if left out
+    fade_begins: Moving = 10 * u.KMH
+    fade_ends: Moving = 3 * u.KMH
+
+    @model_validator(mode="after")
+    def _fade(self) -> Self:
+        if self.fade_begins <= self.fade_ends:
+            raise problem("must be a higher speed than fade_ends", "fade_begins")
+        return self
+
+
+class Resistance(Model):
+    """Force = mass x (constant + linear x speed) + drag x speed^2, rising to mass x starting at rest."""
+
+    constant: u.ForcePerMass = 0.012
+    linear: u.ForcePerMassSpeed = 0.0
+    drag: u.Drag = 1.0
+    starting: u.ForcePerMass = 0.03
+
+
+class Coupler(Model):
+    """The coupler behind a vehicle, both draft gears together."""
+
+    slack: Annotated[u.Position, u.NOT_NEGATIVE] = 0.002
+    stiffness: u.Stiffness = 4e6
+    stiffening_travel: u.Length = 0.06  # where the spring's force is twice the linear one
+    hysteresis: Annotated[u.Ratio, Field(ge=0, le=0.8)] = 0.3
+    damping: u.Damping = 100e3
+    height: u.Length = 0.88
+
+
+class Suspension(Model):
+    bogie_pitch: Annotated[u.Frequency, Field(le=30)] = 8.0
+    body_pitch: Annotated[u.Frequency, Field(le=30)] = 1.5
+    damping_ratio: Annotated[u.Ratio, Field(ge=0.05, le=2)] = 0.3
+
+
+class Vehicle(Model):
+    mass: u.Mass
+    length: u.Length = 20.0
+    axles: Literal[2, 4, 6, 8] = 4
+    axles_per_bogie: Literal[1, 2, 3, 4] | None = None  # 1 on a two-axle vehicle, otherwise 2
+    wheel_diameter: u.Length = 0.86
+    rotating_mass: u.Mass = 450.0  # per axle, as a mass at the rim
+    axle_spacing: u.Length = 2.1
+    bogie_spacing: u.Length | None = None  # between the outer bogies; 0.69 of the length if left out
+    link_height: tuple[u.Length, ...] = (0.5,)  # one for all bogies, or one each
+    centre_height: u.Length = 1.5
+    brake: Brake = Field(default_factory=Brake)
+    motor: Motor | None = None
+    resistance: Resistance = Field(default_factory=Resistance)
+    coupler: Coupler = Field(default_factory=Coupler)
+    suspension: Suspension = Field(default_factory=Suspension)
+
+    @property
+    def bogie_size(self) -> int:
+        return self.axles_per_bogie or (1 if self.axles == 2 else 2)
+
+    @property
+    def bogies(self) -> int:
+        return self.axles // self.bogie_size
+
+    @model_validator(mode="before")
+    @classmethod
+    def _one_link_height(cls, data: Any) -> Any:
+        if isinstance(data, dict) and not isinstance(data.get("link_height", []), list | tuple):
+            return data | {"link_height": [data["link_height"]]}
+        return data
+
+    @model_validator(mode="after")
+    def _running_gear(self) -> Self:
+        if self.axles % self.bogie_size or self.bogies < 2:
+            raise problem(f"must split {self.axles} axles into two or more equal bogies", "axles_per_bogie")
+        if len(self.link_height) not in (1, self.bogies):
+            raise problem(f"takes one height, or one for each of the {self.bogies} bogies", "link_height")
+        if self.motor and max(self.motor.axles or (), default=0) > self.axles:
+            raise problem(f"the vehicle has only {self.axles} axles", "motor", "axles")
+        if self.rotating_mass * self.axles > self.mass:
+            raise problem("is less than the rotating mass of its axles; is the unit right?", "mass")
+        return self
+
+
+class Group(Model):
+    """Like vehicles in a row. A bare name stands for one."""
+
+    vehicle: str
+    count: Annotated[Count, Field(le=MAX_CARS)] = 1
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_name(cls, data: Any) -> Any:
+        return data if isinstance(data, dict | Group) else {"vehicle": data}
+
+
+class Instruments(Model):
+    """The sensors that are fitted. Errors are standard deviations; offsets and gains are drawn once per run."""
+
+    teeth: Count = 90  # pulses per turn of a wheel
+    timer_resolution: Annotated[u.Time, u.POSITIVE] = 1e-6
+    tooth_error: Spread = 0.002  # of the pitch
+    wheel_diameter_error: Spread = 0.001
+    accelerometers: tuple[Count, ...] | None = None  # cars, from 1; all if left out
+    acceleration_noise: u.Acceleration = 0.02
+    acceleration_offset: u.Acceleration = 0.005
+    coupler_gauges: tuple[Count, ...] | None = None  # behind these cars; all if left out
+    coupler_noise: u.Force = 300.0
+    coupler_offset: u.Force = 1000.0
+    pressure_noise: u.Pressure = 1000.0
+    load_error: Spread = 0.01
+
+
+class Train(Model):
+    format: Format
+    name: str = "train"
+    description: str = ""
+    max_speed: Moving = 120 * u.KMH
+    service_deceleration: Annotated[u.Acceleration, u.POSITIVE] = 1.0
+    emergency_deceleration: Annotated[u.Acceleration, u.POSITIVE] = 1.2
+    free_running_time: Delay = 1.2
+    brake_ceiling: Annotated[u.Ratio, Field(ge=1)] = 1.4  # times the nominal full-service force
+    nose_drag: u.Drag = 2.5  # on the leading vehicle
+    vehicles: dict[str, Vehicle]
+    formation: Annotated[tuple[Group, ...], Field(min_length=1)]
+    sensors: Instruments = Field(default_factory=Instruments)
+
+    @property
+    def cars(self) -> list[Vehicle]:
+        return [self.vehicles[group.vehicle] for group in self.formation for _ in range(group.count)]
+
+    @model_validator(mode="after")
+    def _consist(self) -> Self:
+        for index, group in enumerate(self.formation):
+            if group.vehicle not in self.vehicles:
+                cause = f"no vehicle is called '{group.vehicle}'; {suggestion(group.vehicle, self.vehicles)}"
+                raise problem(cause, "formation", index)
+        cars = sum(group.count for group in self.formation)
+        if cars > MAX_CARS:
+            raise problem(f"has {cars} cars; the limit is {MAX_CARS}", "formation")
+        for key, fitted in (("accelerometers", cars), ("coupler_gauges", cars - 1)):
+            if max(getattr(self.sensors, key) or (), default=0) > fitted:
+                raise problem(f"the highest possible number is {fitted}", "sensors", key)
+        return self

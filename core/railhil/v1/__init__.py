@@ -1,0 +1,1 @@
+"""Generated from protos/railhil/v1 by `make stubs`."""

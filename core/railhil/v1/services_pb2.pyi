@@ -1,0 +1,190 @@
+from railhil.v1 import frames_pb2 as _frames_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class Node(_message.Message):
+    __slots__ = ("role", "instance", "address", "metrics_address", "pid", "active", "healthy", "run_id", "tick", "scheduling")
+    ROLE_FIELD_NUMBER: _ClassVar[int]
+    INSTANCE_FIELD_NUMBER: _ClassVar[int]
+    ADDRESS_FIELD_NUMBER: _ClassVar[int]
+    METRICS_ADDRESS_FIELD_NUMBER: _ClassVar[int]
+    PID_FIELD_NUMBER: _ClassVar[int]
+    ACTIVE_FIELD_NUMBER: _ClassVar[int]
+    HEALTHY_FIELD_NUMBER: _ClassVar[int]
+    RUN_ID_FIELD_NUMBER: _ClassVar[int]
+    TICK_FIELD_NUMBER: _ClassVar[int]
+    SCHEDULING_FIELD_NUMBER: _ClassVar[int]
+    role: str
+    instance: str
+    address: str
+    metrics_address: str
+    pid: int
+    active: bool
+    healthy: bool
+    run_id: str
+    tick: int
+    scheduling: str
+    def __init__(self, role: _Optional[str] = ..., instance: _Optional[str] = ..., address: _Optional[str] = ..., metrics_address: _Optional[str] = ..., pid: _Optional[int] = ..., active: _Optional[bool] = ..., healthy: _Optional[bool] = ..., run_id: _Optional[str] = ..., tick: _Optional[int] = ..., scheduling: _Optional[str] = ...) -> None: ...
+
+class Snapshot(_message.Message):
+    __slots__ = ("run_id", "tick", "state", "actuation", "measurement", "truth", "deceleration", "slide", "readhesion")
+    RUN_ID_FIELD_NUMBER: _ClassVar[int]
+    TICK_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    ACTUATION_FIELD_NUMBER: _ClassVar[int]
+    MEASUREMENT_FIELD_NUMBER: _ClassVar[int]
+    TRUTH_FIELD_NUMBER: _ClassVar[int]
+    DECELERATION_FIELD_NUMBER: _ClassVar[int]
+    SLIDE_FIELD_NUMBER: _ClassVar[int]
+    READHESION_FIELD_NUMBER: _ClassVar[int]
+    run_id: str
+    tick: int
+    state: _frames_pb2.State
+    actuation: _frames_pb2.Actuation
+    measurement: _frames_pb2.Measurement
+    truth: _frames_pb2.Truth
+    deceleration: _frames_pb2.DecelerationCommand
+    slide: _frames_pb2.SlideCommand
+    readhesion: _frames_pb2.ReadhesionCommand
+    def __init__(self, run_id: _Optional[str] = ..., tick: _Optional[int] = ..., state: _Optional[_Union[_frames_pb2.State, _Mapping]] = ..., actuation: _Optional[_Union[_frames_pb2.Actuation, _Mapping]] = ..., measurement: _Optional[_Union[_frames_pb2.Measurement, _Mapping]] = ..., truth: _Optional[_Union[_frames_pb2.Truth, _Mapping]] = ..., deceleration: _Optional[_Union[_frames_pb2.DecelerationCommand, _Mapping]] = ..., slide: _Optional[_Union[_frames_pb2.SlideCommand, _Mapping]] = ..., readhesion: _Optional[_Union[_frames_pb2.ReadhesionCommand, _Mapping]] = ...) -> None: ...
+
+class GetNodeRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class GetNodeResponse(_message.Message):
+    __slots__ = ("node",)
+    NODE_FIELD_NUMBER: _ClassVar[int]
+    node: Node
+    def __init__(self, node: _Optional[_Union[Node, _Mapping]] = ...) -> None: ...
+
+class GetSnapshotRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class GetSnapshotResponse(_message.Message):
+    __slots__ = ("snapshot",)
+    SNAPSHOT_FIELD_NUMBER: _ClassVar[int]
+    snapshot: Snapshot
+    def __init__(self, snapshot: _Optional[_Union[Snapshot, _Mapping]] = ...) -> None: ...
+
+class WatchRequest(_message.Message):
+    __slots__ = ("interval",)
+    INTERVAL_FIELD_NUMBER: _ClassVar[int]
+    interval: float
+    def __init__(self, interval: _Optional[float] = ...) -> None: ...
+
+class WatchResponse(_message.Message):
+    __slots__ = ("snapshot",)
+    SNAPSHOT_FIELD_NUMBER: _ClassVar[int]
+    snapshot: Snapshot
+    def __init__(self, snapshot: _Optional[_Union[Snapshot, _Mapping]] = ...) -> None: ...
+
+class StartRunRequest(_message.Message):
+    __slots__ = ("scenario", "clock")
+    SCENARIO_FIELD_NUMBER: _ClassVar[int]
+    CLOCK_FIELD_NUMBER: _ClassVar[int]
+    scenario: str
+    clock: str
+    def __init__(self, scenario: _Optional[str] = ..., clock: _Optional[str] = ...) -> None: ...
+
+class StartRunResponse(_message.Message):
+    __slots__ = ("run_id",)
+    RUN_ID_FIELD_NUMBER: _ClassVar[int]
+    run_id: str
+    def __init__(self, run_id: _Optional[str] = ...) -> None: ...
+
+class StopRunRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class StopRunResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class PauseRequest(_message.Message):
+    __slots__ = ("paused",)
+    PAUSED_FIELD_NUMBER: _ClassVar[int]
+    paused: bool
+    def __init__(self, paused: _Optional[bool] = ...) -> None: ...
+
+class PauseResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class GetStatusRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class GetStatusResponse(_message.Message):
+    __slots__ = ("rig", "run", "tick", "time", "motion", "demand", "late_ticks", "fallbacks", "nodes")
+    RIG_FIELD_NUMBER: _ClassVar[int]
+    RUN_FIELD_NUMBER: _ClassVar[int]
+    TICK_FIELD_NUMBER: _ClassVar[int]
+    TIME_FIELD_NUMBER: _ClassVar[int]
+    MOTION_FIELD_NUMBER: _ClassVar[int]
+    DEMAND_FIELD_NUMBER: _ClassVar[int]
+    LATE_TICKS_FIELD_NUMBER: _ClassVar[int]
+    FALLBACKS_FIELD_NUMBER: _ClassVar[int]
+    NODES_FIELD_NUMBER: _ClassVar[int]
+    rig: str
+    run: _frames_pb2.Run
+    tick: int
+    time: float
+    motion: _frames_pb2.Motion
+    demand: _frames_pb2.Demand
+    late_ticks: int
+    fallbacks: _containers.RepeatedScalarFieldContainer[str]
+    nodes: _containers.RepeatedCompositeFieldContainer[Node]
+    def __init__(self, rig: _Optional[str] = ..., run: _Optional[_Union[_frames_pb2.Run, _Mapping]] = ..., tick: _Optional[int] = ..., time: _Optional[float] = ..., motion: _Optional[_Union[_frames_pb2.Motion, _Mapping]] = ..., demand: _Optional[_Union[_frames_pb2.Demand, _Mapping]] = ..., late_ticks: _Optional[int] = ..., fallbacks: _Optional[_Iterable[str]] = ..., nodes: _Optional[_Iterable[_Union[Node, _Mapping]]] = ...) -> None: ...
+
+class DriveRequest(_message.Message):
+    __slots__ = ("demand",)
+    DEMAND_FIELD_NUMBER: _ClassVar[int]
+    demand: _frames_pb2.Demand
+    def __init__(self, demand: _Optional[_Union[_frames_pb2.Demand, _Mapping]] = ...) -> None: ...
+
+class DriveResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class InjectRequest(_message.Message):
+    __slots__ = ("fault",)
+    FAULT_FIELD_NUMBER: _ClassVar[int]
+    fault: str
+    def __init__(self, fault: _Optional[str] = ...) -> None: ...
+
+class InjectResponse(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class TuneRequest(_message.Message):
+    __slots__ = ("settings",)
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    settings: str
+    def __init__(self, settings: _Optional[str] = ...) -> None: ...
+
+class TuneResponse(_message.Message):
+    __slots__ = ("settings",)
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    settings: str
+    def __init__(self, settings: _Optional[str] = ...) -> None: ...
+
+class DownloadRequest(_message.Message):
+    __slots__ = ("run_id",)
+    RUN_ID_FIELD_NUMBER: _ClassVar[int]
+    run_id: str
+    def __init__(self, run_id: _Optional[str] = ...) -> None: ...
+
+class DownloadResponse(_message.Message):
+    __slots__ = ("segment", "data")
+    SEGMENT_FIELD_NUMBER: _ClassVar[int]
+    DATA_FIELD_NUMBER: _ClassVar[int]
+    segment: int
+    data: bytes
+    def __init__(self, segment: _Optional[int] = ..., data: _Optional[bytes] = ...) -> None: ...

@@ -1,0 +1,36 @@
+"""The inline clock: the gateway's logic, the laws and the twin in one loop, without Redis."""
+
+import time
+from collections.abc import Callable, Iterator
+
+from railhil.control.roles import CONTROLLERS, build_law
+from railhil.frames import Timing
+from railhil.model.faults import Fault
+from railhil.model.scenario import Scenario
+from railhil_lab.ticks import Ending, Happening, Item, Tick
+from railhil_services.gateway.sequencer import Sequencer
+from railhil_twin import Twin
+
+
+def run_inline(scenario: Scenario, interrupted: Callable[[], bool] = lambda: False) -> Iterator[Item]:
+    twin, sequencer = Twin(scenario), Sequencer(scenario)
+    laws = {role: build_law(role, scenario.nominal) for role in CONTROLLERS}
+    began = time.perf_counter()
+    while not sequencer.outcome:
+        if interrupted():
+            sequencer.outcome = "aborted"
+            break
+        state = sequencer.begin(twin.sensors)
+        published = time.perf_counter()
+        commands = {role: law.step(state) for role, law in laws.items()}
+        for role, command in commands.items():
+            sequencer.arbiter.offer(role, state.tick, command)
+        actuation = sequencer.finish(Timing(started=published - began, latency=time.perf_counter() - published))
+        while sequencer.events:
+            event = sequencer.events.pop(0)
+            yield Happening(state.tick, event.kind, event.role, event.text)
+        yield Tick(state.tick, state, commands, actuation, twin.truth)
+        for fault in actuation.faults:
+            twin.inject(Fault.model_validate_json(fault))
+        twin.step(actuation.applied)
+    yield Ending(sequencer.outcome, sequencer.failure, sequencer.tick)

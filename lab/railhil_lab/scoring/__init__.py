@@ -1,0 +1,1 @@
+"""From a run's ticks to its figures and its verdict."""

@@ -1,0 +1,81 @@
+"""Slides, slips and locks, from the twin's truth."""
+
+from typing import Any
+
+import numpy as np
+
+from railhil.frames import Bools, Floats
+from railhil.model.layout import Layout
+from railhil.model.units import KMH
+from railhil.truth import Truth
+
+# An event begins when wheel and car differ by more than both of a pair, and ends below half of that.
+SLIDE = 3 * KMH, 0.05
+SLIP = 1 * KMH, 0.03
+LOCKED = 1 * KMH
+LOCK_COUNTS_ABOVE = 5 * KMH
+
+
+class _Events:
+    def __init__(self, axles: int, thresholds: tuple[float, float]) -> None:
+        self._least, self._share = thresholds
+        self._active = np.zeros(axles, dtype=bool)
+        self.counts = np.zeros(axles, dtype=int)
+
+    def add(self, difference: Floats, speed: Floats) -> bool:
+        threshold = np.maximum(self._least, self._share * speed)
+        active = difference > np.where(self._active, 0.5 * threshold, threshold)
+        self.counts += active & ~self._active
+        self._active = active
+        return bool(active.any())
+
+    @property
+    def axles(self) -> list[int]:
+        return (np.flatnonzero(self.counts) + 1).tolist()
+
+
+class Longest:
+    """The longest time for which a condition held on any one axle."""
+
+    def __init__(self, axles: int, period: float) -> None:
+        self._period = period
+        self._ticks = np.zeros(axles, dtype=int)
+        self.time = 0.0
+
+    def add(self, holds: Bools) -> None:
+        self._ticks = (self._ticks + 1) * holds
+        self.time = max(self.time, float(self._ticks.max()) * self._period)
+
+
+class WheelScorer:
+    def __init__(self, layout: Layout, period: float) -> None:
+        self._layout = layout
+        self._slides, self._slips = _Events(layout.axles, SLIDE), _Events(layout.axles, SLIP)
+        self._lock = Longest(layout.axles, period)
+        self._eventful = False
+        self._traction = self._coupler_force = self._air_used = 0.0
+        self._traction_ticks = 0
+
+    def add(self, truth: Truth, pulling: bool) -> None:
+        self._air_used = truth.air_used
+        self._coupler_force = max(self._coupler_force, float(np.abs(truth.coupler_force).max(initial=0.0)))
+        if pulling:
+            self._traction += abs(float(truth.rail_force @ self._layout.driven))
+            self._traction_ticks += 1
+        car_speed = truth.car_speed[self._layout.axle_car]
+        if self._eventful or np.abs(truth.wheel_speed - car_speed).max() > SLIP[0]:
+            speed, wheel = np.abs(car_speed), np.abs(truth.wheel_speed)
+            self._eventful = self._slides.add(speed - wheel, speed) | self._slips.add(wheel - speed, speed)
+            self._lock.add((wheel < LOCKED) & (speed > LOCK_COUNTS_ABOVE))
+
+    def metrics(self) -> dict[str, Any]:
+        return {
+            "max_coupler_force_n": self._coupler_force,
+            "air_used_m3": self._air_used,
+            "slide_events": int(self._slides.counts.sum()),
+            "slid_axles": self._slides.axles,
+            "max_lock_time_s": self._lock.time,
+            "slip_events": int(self._slips.counts.sum()),
+            "slipped_axles": self._slips.axles,
+            "mean_tractive_force_n": self._traction / self._traction_ticks if self._traction_ticks else None,
+        }

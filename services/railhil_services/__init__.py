@@ -1,0 +1,1 @@
+"""The rig's services, and the runtime that they share."""

@@ -1,0 +1,101 @@
+"""The fail-safe table: which commands reach the actuators, and what takes their place when they do not."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from railhil.control.roles import CONTROLLERS
+from railhil.frames import APPLY, VENT, Applied, Demand, Event, Floats
+from railhil.model.layout import Layout
+
+LOST_AFTER_TICKS = 5
+
+FALLBACKS = {
+    "deceleration": "the driver's demand is applied open loop",
+    "slide": "all valves go to apply",
+    "readhesion": "traction goes to zero",
+}
+_ROUNDING = 1 + 1e-9
+
+
+class Arbiter:
+    def __init__(self, layout: Layout, report: Callable[[Event], None]) -> None:
+        self._layout = layout
+        self._report = report
+        self._released = layout.released()
+        traction = layout.max_traction / layout.force_per_torque * _ROUNDING
+        nothing, whole = np.zeros(layout.axles), np.ones(layout.axles)
+        self._ranges: dict[str, dict[str, tuple[Floats, Floats]]] = {
+            "deceleration": {
+                "cylinder_demand": (nothing, layout.max_pressure * _ROUNDING),
+                "regeneration_torque": (nothing, layout.max_regeneration / layout.force_per_torque * _ROUNDING),
+            },
+            "slide": {
+                "valve": (nothing, whole * VENT),
+                "regeneration_share": (nothing, whole),
+                "slide_degree": (np.zeros(layout.cars), np.ones(layout.cars)),
+            },
+            "readhesion": {"traction_torque": (-traction, traction)},
+        }
+        self._roles = [role for role in FALLBACKS if role in CONTROLLERS]
+        self._commands: dict[str, Any] = dict.fromkeys(FALLBACKS)
+        self._command_tick = dict.fromkeys(FALLBACKS, -1)
+        self._complaint = dict.fromkeys(FALLBACKS, "")
+        self._lost: list[str] = []
+        self.ignored: set[str] = set()
+
+    def offer(self, role: str, tick: int, command: Any) -> None:
+        """A command for `tick`, which is now or past. None stands for one that its writer marked invalid."""
+        if role not in self._ranges or role in self.ignored or tick <= self._command_tick[role]:
+            return
+        self._complaint[role] = "marked invalid by its writer" if command is None else self._fault_in(role, command)
+        if not self._complaint[role]:
+            self._commands[role], self._command_tick[role] = command, tick
+
+    def decide(self, tick: int, demand: Demand, car_mass: Floats) -> Applied:
+        """A command that is missing or invalid leaves the last good one in force, for LOST_AFTER_TICKS at most."""
+        self._note_lost([role for role in self._roles if tick - self._command_tick[role] >= LOST_AFTER_TICKS])
+        layout, released = self._layout, self._released
+        brake, slide, drive = (None if role in self._lost else self._commands[role] for role in FALLBACKS)
+
+        regeneration = released.regeneration_torque
+        if demand.emergency:
+            pressure = layout.emergency(car_mass).cylinder_demand
+        elif brake is None:
+            pressure = layout.open_loop_pressure(min(demand.brake, layout.train.service_deceleration), car_mass)
+        else:
+            pressure, regeneration = brake.cylinder_demand, brake.regeneration_torque
+        if demand.independent_brake:
+            pressure = np.maximum(pressure, demand.independent_brake * layout.independent * layout.service_pressure)
+
+        pulling = drive is not None and demand.traction > 0 and not demand.emergency and demand.brake == 0
+        return Applied(
+            cylinder_demand=pressure,
+            valve=released.valve if slide is None else np.maximum(slide.valve, APPLY),
+            traction_torque=drive.traction_torque if pulling and drive else released.traction_torque,
+            regeneration_torque=regeneration if slide is None else regeneration * slide.regeneration_share,
+            slide_degree=released.slide_degree if slide is None else slide.slide_degree,
+            emergency=demand.emergency,
+            fallbacks=self._lost,
+        )
+
+    def _fault_in(self, role: str, command: Any) -> str:
+        for name, (low, high) in self._ranges[role].items():
+            values = getattr(command, name)
+            if values.shape != low.shape:
+                return f"{name} has {values.size} values instead of {low.size}"
+            if not ((values >= low) & (values <= high)).all():  # NaN fails both
+                return f"{name} is out of range or not a number"
+        return ""
+
+    def _note_lost(self, lost: list[str]) -> None:
+        if lost == self._lost:
+            return
+        for role in self._roles:
+            if role in lost and role not in self._lost:
+                cause = f"invalid ({self._complaint[role]})" if self._complaint[role] else "lost"
+                self._report(Event("fallback", role, f"{role} {cause} for {LOST_AFTER_TICKS} ticks: {FALLBACKS[role]}"))
+            elif role in self._lost and role not in lost:
+                self._report(Event("rejoined", role, f"{role} is in control again"))
+        self._lost = lost

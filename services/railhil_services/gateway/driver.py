@@ -1,0 +1,44 @@
+"""The driver: a scenario's steps, until someone takes the handles."""
+
+from collections import deque
+from dataclasses import replace
+
+from railhil.frames import Demand
+from railhil.model.scenario import Scenario, Step
+
+
+class ScriptedDriver:
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario = scenario
+        self._steps = deque(sorted(scenario.driver, key=lambda step: step.at))
+        self._demand = Demand(reverse=scenario.start.speed < 0)
+
+    @property
+    def finished(self) -> bool:
+        return not self._steps
+
+    def demand(self, tick: int) -> Demand:
+        while self._steps and self._scenario.tick_at(self._steps[0].at) <= tick:
+            self._demand = _after(self._demand, self._steps.popleft())
+        return self._demand
+
+    def take_over(self, demand: Demand) -> None:
+        self._steps.clear()
+        self._demand = demand
+
+
+def _after(demand: Demand, step: Step) -> Demand:
+    """Only a move of the brake handle ends an emergency application."""
+    if step.brake is not None:
+        brake = 0.0 if isinstance(step.brake, str) else step.brake
+        demand = replace(demand, brake=brake, emergency=step.brake == "emergency")
+        if brake or demand.emergency:
+            demand = replace(demand, traction=0.0)
+    if step.traction is not None:
+        cancels_brake = step.traction > 0 and step.brake is None
+        demand = replace(demand, traction=step.traction, brake=0.0 if cancels_brake else demand.brake)
+    if step.independent_brake is not None:
+        demand = replace(demand, independent_brake=step.independent_brake)
+    if step.direction is not None:
+        demand = replace(demand, reverse=step.direction == "reverse")
+    return demand

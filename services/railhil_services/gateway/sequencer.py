@@ -1,0 +1,90 @@
+"""What the gateway decides in a run. It has no clock and no I/O, so all three clocks share it."""
+
+from collections import deque
+from dataclasses import replace
+
+import numpy as np
+
+from railhil.control.odometry import Odometry
+from railhil.frames import Actuation, Event, Sensors, State, Timing
+from railhil.model.faults import Fault
+from railhil.model.layout import Layout
+from railhil.model.scenario import Scenario
+from railhil_services.gateway.arbiter import Arbiter
+from railhil_services.gateway.driver import ScriptedDriver
+
+_SETTLING_TIME = 1.0  # s at rest before a run counts as stopped
+
+
+class Sequencer:
+    """Each tick: `begin`, then `arbiter.offer` for each command, then `finish`; until `outcome` is set."""
+
+    state: State
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.layout = Layout(scenario.train)
+        self.tick = 0
+        self.outcome = ""
+        self.failure = ""
+        self.events: list[Event] = []
+        self.driver = ScriptedDriver(scenario)
+        self.arbiter = Arbiter(self.layout, self.events.append)
+        self._odometry = Odometry(self.layout, scenario.period)
+        self._faults = deque(sorted(scenario.faults, key=lambda fault: fault.at))
+        self._applied = self.layout.released()
+        self._mass = self.layout.car_mass
+        self._moved = False
+        self._ticks_at_rest = 0
+
+    def begin(self, sensors: Sensors) -> State:
+        if sensors.car_mass is not self._mass:
+            # A failed load sensor must not leave a car unbraked.
+            self._mass = np.where(sensors.car_mass > 0, sensors.car_mass, self.layout.car_mass)
+            sensors = replace(sensors, car_mass=self._mass)
+        demand = self.driver.demand(self.tick)
+        if self.failure:
+            demand = replace(demand, emergency=True)
+        self.state = State(self.tick, sensors, demand, self._odometry.step(sensors, self._applied), self._applied)
+        return self.state
+
+    def finish(self, timing: Timing) -> Actuation:
+        faults = []
+        while self._faults and self.scenario.tick_at(self._faults[0].at) <= self.tick:
+            faults.append(self._start(self._faults.popleft()))
+        self._applied = self.arbiter.decide(self.tick, self.state.demand, self._mass)
+        self.outcome = self.outcome or self._outcome()
+        self.tick += 1
+        return Actuation(self._applied, timing, faults)
+
+    def inject(self, fault: Fault) -> None:
+        self._faults.appendleft(fault.model_copy(update={"at": 0.0}))
+
+    def trip(self, cause: str) -> None:
+        """Cut traction and apply the emergency brake for the rest of the run."""
+        if not self.failure:
+            self.failure = cause
+            self.events.append(Event("trip", "gateway", f"{cause}: traction cut, emergency brake applied"))
+
+    def _start(self, fault: Fault) -> str:
+        if fault.service_lost:
+            self.arbiter.ignored.add(fault.service_lost)
+        if fault.service_restored:
+            self.arbiter.ignored.discard(fault.service_restored)
+        self.events.append(Event("fault", "plant", fault.describe()))
+        return fault.to_json()
+
+    def _outcome(self) -> str:
+        scenario, state = self.scenario, self.state
+        self._moved |= not state.motion.standstill
+        resting = state.motion.standstill and (self.driver.finished or bool(self.failure))
+        meant = state.demand.braking or (self._moved and not state.demand.traction)
+        self._ticks_at_rest = self._ticks_at_rest + 1 if resting and meant else 0
+        stopped = self._ticks_at_rest >= scenario.tick_at(_SETTLING_TIME)
+        if stopped and (self.failure or scenario.until == "stopped"):
+            return "stopped"
+        if isinstance(scenario.until, float):
+            return "time" if self.tick >= scenario.tick_at(scenario.until) else ""
+        return (
+            "time_limit" if scenario.until == "stopped" and self.tick >= scenario.tick_at(scenario.time_limit) else ""
+        )

@@ -1,0 +1,48 @@
+"""Air brakes and motors."""
+
+from railhil.frames import HOLD, VENT
+from railhil_twin.compiled import Record, compiled
+
+_ATMOSPHERE = 101_325.0
+
+
+@compiled
+def step_brake(world: Record, axle: Record, demand: float, valve: int, wet: bool) -> None:
+    """`demand` and `valve` have already been delayed."""
+    if valve == VENT:
+        axle.pressure -= axle.vent_share * axle.pressure
+    elif valve != HOLD:
+        change = axle.fill_share * (min(max(demand, 0.0), axle.max_pressure) - axle.pressure)
+        axle.pressure += change
+        world.air_used += max(change, 0.0) * axle.cylinder_volume / _ATMOSPHERE
+
+    pressing, rubbing = axle.pressing_per_pressure * axle.pressure, abs(axle.speed)
+    friction = (
+        axle.shoe_level
+        * (pressing + axle.shoe_force_scale)
+        * (rubbing + axle.shoe_speed_scale)
+        / (axle.shoe_force_fall * pressing + axle.shoe_force_scale)
+        / (axle.shoe_speed_fall * rubbing + axle.shoe_speed_scale)
+    )
+    axle.brake_force = pressing * friction * axle.shoe_factor * (axle.wet_factor if wet else 1.0)
+
+
+@compiled
+def step_motor(world: Record, axle: Record, traction_torque: float, regeneration_torque: float) -> None:
+    if axle.max_traction == 0:
+        return
+    speed = max(abs(axle.speed), 1e-9)
+    # Limits come after the lag too: a wheel that spins up must not carry its old force to a higher speed.
+    limit = min(axle.max_traction, axle.max_power / speed)
+    wanted = min(max(traction_torque * axle.force_per_torque, -limit), limit)
+    axle.traction = min(max(axle.traction + axle.motor_share * (wanted - axle.traction), -limit), limit)
+
+    fade = min(max((speed - axle.fade_ends) / (axle.fade_begins - axle.fade_ends), 0.0), 1.0)
+    limit = min(axle.max_regeneration * fade, axle.regeneration_power / speed)
+    wanted = min(max(regeneration_torque * axle.force_per_torque, 0.0), limit) * world.regeneration_available
+    axle.regeneration = min(axle.regeneration + axle.motor_share * (wanted - axle.regeneration), limit)
+
+
+@compiled
+def motor_force(axle: Record) -> float:
+    return axle.traction - (axle.regeneration if axle.speed > 0 else -axle.regeneration)

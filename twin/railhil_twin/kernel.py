@@ -1,0 +1,139 @@
+"""One tick of the whole train, in one compiled call."""
+
+from collections.abc import Callable
+
+import numba
+
+from railhil.frames import Floats, Ints
+from railhil.model.units import GRAVITY
+from railhil_twin.actuators import motor_force, step_brake, step_motor
+from railhil_twin.compiled import Record, Records, compiled, source_fingerprint
+from railhil_twin.contact import step_car
+from railhil_twin.couplers import step_coupler
+from railhil_twin.line import place_axle, place_car
+from railhil_twin.loads import step_loads
+from railhil_twin.tachometer import read_speed
+
+AXLE_ROWS, CAR_ROWS = 9, 4
+NOISES_PER_PART = 2
+
+
+@compiled
+def _place(
+    world: Record,
+    cars: Records,
+    axles: Records,
+    sections: Records,
+    stretches: Records,
+    ratios: Floats,
+    variation: Floats,
+) -> None:
+    for car in cars:
+        place_car(world, car, sections)
+        for index in range(car.first_axle, car.end_axle):
+            from_the_lead = index if car.speed >= 0 else len(axles) - 1 - index
+            position = world.start_position + car.travel - axles[index].setback
+            place_axle(axles[index], position, stretches, ratios[from_the_lead], variation)
+
+
+@compiled
+def _substep(
+    world: Record,
+    cars: Records,
+    axles: Records,
+    stretches: Records,
+    substep: int,
+    demands: Floats,
+    valves: Ints,
+    traction: Floats,
+    regeneration: Floats,
+) -> None:
+    """`demands` and `valves` are rings of past ticks, whose length is a power of two."""
+    last = len(demands) - 1
+    for index in range(len(axles)):
+        axle = axles[index]
+        demand = demands[(world.tick + (substep - axle.dead_steps) // world.substeps) & last, index]
+        valve = valves[(world.tick + (substep - axle.valve_steps) // world.substeps) & last, index]
+        step_brake(world, axle, demand, valve, stretches[axle.stretch].wet_shoes != 0)
+        step_motor(world, axle, traction[index], regeneration[index])
+    for index in range(len(cars) - 1):
+        step_coupler(cars[index], cars[index + 1])
+    pull_ahead, height_ahead = 0.0, 0.0
+    for car in cars:
+        step_car(world, car, axles, stretches, pull_ahead - car.coupler_force)
+        step_loads(car, axles, world.step, pull_ahead, height_ahead)
+        pull_ahead, height_ahead = car.coupler_force, car.coupler_height
+
+
+@compiled
+def _observe(
+    world: Record, cars: Records, axles: Records, noise: Floats, by_axle: Floats, by_car: Floats
+) -> tuple[float, float, float, float]:
+    """Fills the rows that Twin unpacks. Returns the centre of mass's travel, speed, acceleration, and the air used."""
+    for index in range(len(axles)):
+        axle = axles[index]
+        by_axle[0, index] = read_speed(world, axle, noise[0, index])
+        by_axle[1, index] = axle.pressure + world.pressure_noise * noise[1, index]
+        by_axle[2, index] = motor_force(axle) / axle.force_per_torque
+        by_axle[3, index] = axle.speed
+        by_axle[4, index] = axle.load
+        by_axle[5, index] = axle.rail_force
+        by_axle[6, index] = axle.brake_force
+        by_axle[7, index] = motor_force(axle)
+        by_axle[8, index] = axle.friction
+    mass = travel = speed = acceleration = 0.0
+    for index in range(len(cars)):
+        car, column = cars[index], len(axles) + index
+        felt = car.acceleration + GRAVITY * car.slope
+        by_car[0, index] = felt + car.acceleration_offset + world.acceleration_noise * noise[0, column]
+        by_car[1, index] = car.coupler_force + car.coupler_offset + world.coupler_noise * noise[1, column]
+        by_car[2, index] = car.speed
+        by_car[3, index] = car.coupler_force
+        mass += car.mass
+        travel += car.mass * car.travel
+        speed += car.mass * car.speed
+        acceleration += car.mass * car.acceleration
+    return travel / mass, speed / mass, acceleration / mass, world.air_used
+
+
+def _compile(fingerprint: str) -> Callable[..., tuple[float, float, float, float]]:
+    @numba.njit(cache=True, error_model="numpy")
+    def tick(
+        worlds: Records,
+        cars: Records,
+        axles: Records,
+        sections: Records,
+        stretches: Records,
+        ratios: Floats,
+        variation: Floats,
+        demands: Floats,
+        valves: Ints,
+        demand: Floats,
+        valve: Ints,
+        traction: Floats,
+        regeneration: Floats,
+        advance: bool,
+        noise: Floats,
+        by_axle: Floats,
+        by_car: Floats,
+    ) -> tuple[float, float, float, float]:
+        _ = fingerprint  # numba's cache key includes what a closure holds
+        world = worlds[0]
+        _place(world, cars, axles, sections, stretches, ratios, variation)
+        if advance:
+            row = world.tick & (len(demands) - 1)
+            for index in range(len(axles)):
+                demands[row, index], valves[row, index] = demand[index], valve[index]
+            for car in cars:
+                car.acceleration = -car.speed / world.period
+            for substep in range(world.substeps):
+                _substep(world, cars, axles, stretches, substep, demands, valves, traction, regeneration)
+            for car in cars:
+                car.acceleration += car.speed / world.period
+            world.tick += 1
+        return _observe(world, cars, axles, noise, by_axle, by_car)
+
+    return tick
+
+
+tick = _compile(source_fingerprint())

@@ -1,0 +1,52 @@
+"""What lies under each car and each axle."""
+
+import math
+
+from railhil.frames import Floats
+from railhil_twin.compiled import Record, Records, compiled
+
+SAMPLES_PER_VARIATION = 4
+
+
+@compiled
+def _containing(parts: Records, position: float) -> int:
+    low, high = 0, len(parts) - 1
+    while low < high:
+        middle = (low + high + 1) // 2
+        if parts[middle].start <= position:
+            low = middle
+        else:
+            high = middle - 1
+    return low
+
+
+@compiled
+def _integrals(sections: Records, position: float) -> tuple[float, float]:
+    section = sections[_containing(sections, position)]
+    along = position - section.start
+    return section.height + along * section.gradient, section.turning + along * section.curvature
+
+
+@compiled
+def place_car(world: Record, car: Record, sections: Records) -> None:
+    """Gradient and curvature are averaged over the car's length, so a change arrives smoothly."""
+    front = world.start_position + car.travel + 0.5 * world.period * car.speed - car.setback
+    front_height, front_turning = _integrals(sections, front)
+    rear_height, rear_turning = _integrals(sections, front - car.length)
+    car.slope = (front_height - rear_height) / car.length
+    car.curvature = (front_turning - rear_turning) / car.length
+
+
+@compiled
+def place_axle(axle: Record, position: float, stretches: Records, ratios: Floats, variation: Floats) -> None:
+    """`ratios` has this axle's friction ratio on each stretch; `variation` is unit noise that repeats."""
+    axle.stretch = _containing(stretches, position)
+    rail = stretches[axle.stretch]
+    axle.friction = rail.friction * ratios[axle.stretch]
+    if rail.variation > 0:
+        sample = position / rail.variation_length * SAMPLES_PER_VARIATION
+        whole = math.floor(sample)
+        before, after = variation[whole % len(variation)], variation[(whole + 1) % len(variation)]
+        axle.friction *= max(1 + rail.variation * (before + (sample - whole) * (after - before)), 0.1)
+    if axle.forced_friction > 0:
+        axle.friction = axle.forced_friction

@@ -1,0 +1,56 @@
+"""The twin's parameters and state, as structured arrays that compiled code can read by name."""
+
+import numpy as np
+
+
+def _record(floats: str, integers: str = "") -> np.dtype:
+    return np.dtype([(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()])
+
+
+WORLD = _record(
+    """
+    period step start_position curve_resistance air_used
+    timer_resolution tooth_error acceleration_noise coupler_noise pressure_noise
+    """,
+    "tick substeps regeneration_available",
+)
+
+CAR = _record(
+    """
+    mass length setback centre_height
+    constant_resistance linear_resistance drag starting_resistance
+    pitch_frequency pitch_damping
+    slack stiffness stiffening_travel hysteresis damping coupler_height
+    acceleration_offset coupler_offset
+    travel speed acceleration slope curvature friction_force
+    extension gear_state coupler_force
+    pitch_moment pitch_rate
+    """,
+    "first_axle end_axle",
+)
+
+AXLE = _record(
+    """
+    rotating_mass static_load setback radius link_height bogie_transfer body_transfer
+    pitch_frequency pitch_damping
+    pressing_per_pressure max_pressure fill_share vent_share cylinder_volume
+    shoe_level shoe_force_scale shoe_force_fall shoe_speed_scale shoe_speed_fall shoe_factor wet_factor
+    force_per_torque max_traction max_power max_regeneration regeneration_power fade_begins fade_ends motor_share
+    diameter_factor tooth_pitch forced_friction
+    speed slip rail_force wheel_torque_force load friction pitch_moment pitch_rate
+    pressure brake_force traction regeneration
+    turned turned_before speed_before edge edge_time reading reported
+    """,
+    "bogie_first bogie_end dead_steps valve_steps stretch sensor_mode",
+)
+
+STRETCH = _record(
+    """
+    start friction k_adhesion k_slip contact_stiffness sliding_ratio decay peak_creep peak_gain drop slope
+    variation variation_length
+    """,
+    "model wet_shoes",
+)
+
+# `height` and `turning` are the integrals of gradient and curvature up to the section's start.
+SECTION = _record("start gradient curvature height turning")

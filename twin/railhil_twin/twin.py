@@ -1,0 +1,123 @@
+"""The twin as its users see it: apply commands, read sensors."""
+
+import numpy as np
+
+from railhil.frames import APPLY, Applied, Sensors
+from railhil.model.faults import Fault
+from railhil.model.layout import Layout
+from railhil.model.scenario import Scenario
+from railhil.truth import Truth
+from railhil_twin import assembly, kernel, tachometer
+
+
+class Twin:
+    """The train of a scenario. `sensors` and `truth` describe it as it is now.
+
+    The scenario's driver and faults are not played here: the gateway does that. `longest_step` bounds the
+    integration step, which otherwise follows from the couplers' stiffness.
+    """
+
+    sensors: Sensors
+    truth: Truth
+
+    def __init__(self, scenario: Scenario, longest_step: float | None = None) -> None:
+        self.layout = layout = Layout(scenario.train)
+        # Separate streams, so that a change of rail or of train leaves the other's draws as they were.
+        build, rail, self._noise = np.random.default_rng(scenario.seed).spawn(3)
+        self._world = assembly.build_world(scenario, longest_step or assembly.stable_step(layout, scenario.actual.mass))
+        self._cars = assembly.build_cars(scenario, layout, build)
+        self._axles = assembly.build_axles(scenario, layout, self._cars, self._world["step"][0], build)
+        self._sections = assembly.build_sections(scenario.track)
+        self._stretches, self._ratios = assembly.build_rail(scenario.rail, layout.axles)
+        self._variation = assembly.build_variation(rail)
+        load_error = scenario.train.sensors.load_error * scenario.actual.sensor_error
+        self._weighed_mass = self._cars["mass"] * (
+            1 + np.clip(load_error * build.standard_normal(layout.cars), -0.5, 0.5)
+        )
+        self._regeneration_available = True
+
+        longest_delay = max(self._axles["dead_steps"].max(), self._axles["valve_steps"].max())
+        ring = 1 << int(longest_delay // self._world["substeps"][0] + 1).bit_length()
+        self._demands = np.zeros((ring, layout.axles))
+        self._valves = np.full((ring, layout.axles), APPLY)
+        if _starts_held(scenario):
+            holding = scenario.control.deceleration.holding_brake * scenario.train.service_deceleration
+            self._demands[:] = self._axles["pressure"] = layout.open_loop_pressure(holding, self._weighed_mass)
+        self._tick(layout.released(), advance=False)
+
+    @property
+    def tick(self) -> int:
+        return int(self._world["tick"][0])
+
+    def step(self, applied: Applied) -> None:
+        """Advance by one period."""
+        arrays = applied.cylinder_demand, applied.valve, applied.traction_torque, applied.regeneration_torque
+        if any(len(array) != self.layout.axles for array in arrays):  # compiled code checks no bounds
+            raise ValueError(f"the train has {self.layout.axles} axles, and a command needs a value for each")
+        self._tick(applied, advance=True)
+
+    def inject(self, fault: Fault) -> None:
+        """Let a fault take effect from the next step on, whatever its `at` says."""
+        if fault.regeneration is not None:
+            self._regeneration_available = fault.regeneration == "restored"
+            self._world["regeneration_available"] = self._regeneration_available
+        if fault.rail is not None:
+            self._stretches, self._ratios = assembly.build_rail(fault.rail, self.layout.axles)
+        if fault.adhesion is not None:
+            self._axles["forced_friction"][np.array(fault.adhesion.axles) - 1] = fault.adhesion.friction or 0.0
+        if fault.brake_friction is not None:
+            self._axles["shoe_factor"] = fault.brake_friction
+        if fault.speed_sensor is not None:
+            self._axles["sensor_mode"][fault.speed_sensor.axle - 1] = tachometer.MODES.index(fault.speed_sensor.mode)
+
+    def _tick(self, applied: Applied, advance: bool) -> None:
+        axles, cars = self.layout.axles, self.layout.cars
+        by_axle, by_car = np.empty((kernel.AXLE_ROWS, axles)), np.empty((kernel.CAR_ROWS, cars))
+        position, speed, acceleration, air_used = kernel.tick(
+            self._world,
+            self._cars,
+            self._axles,
+            self._sections,
+            self._stretches,
+            self._ratios,
+            self._variation,
+            self._demands,
+            self._valves,
+            applied.cylinder_demand,
+            applied.valve,
+            applied.traction_torque,
+            applied.regeneration_torque,
+            advance,
+            self._noise.standard_normal((kernel.NOISES_PER_PART, axles + cars)),
+            by_axle,
+            by_car,
+        )
+        self.sensors = Sensors(
+            wheel_speed=by_axle[0],
+            cylinder_pressure=by_axle[1],
+            motor_torque=by_axle[2],
+            acceleration=by_car[0],
+            coupler_force=by_car[1, :-1],
+            car_mass=self._weighed_mass,
+            regeneration_available=self._regeneration_available,
+        )
+        self.truth = Truth(
+            position=position,
+            speed=speed,
+            acceleration=acceleration,
+            wheel_speed=by_axle[3],
+            axle_load=by_axle[4],
+            rail_force=by_axle[5],
+            brake_force=by_axle[6],
+            motor_force=by_axle[7],
+            friction=by_axle[8],
+            car_speed=by_car[2],
+            coupler_force=by_car[3, :-1],
+            air_used=air_used,
+        )
+
+
+def _starts_held(scenario: Scenario) -> bool:
+    """A train that stands at the start has its holding brake on, unless the driver's first act is to release it."""
+    released = any(step.at == 0 and step.brake == "release" and not step.traction for step in scenario.driver)
+    return scenario.start.speed == 0 and not released

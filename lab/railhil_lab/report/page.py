@@ -1,0 +1,53 @@
+"""One HTML file of sections, tables and plots that needs no network."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+
+import jinja2
+
+from railhil_lab.report.plots import Plot
+
+
+@dataclass(frozen=True)
+class Table:
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+
+@dataclass(frozen=True)
+class Section:
+    """A blank line in `text` starts a paragraph. `figures` are pairs of label and value; `listing` is verbatim."""
+
+    title: str
+    text: str = ""
+    table: Table | None = None
+    plots: Sequence[Plot] = ()
+    figures: Sequence[tuple[str, str]] = ()
+    listing: str = ""
+
+
+def write_page(
+    path: Path,
+    title: str,
+    verdict: str,
+    passed: bool | None,
+    sections: Iterable[Section],
+    *,
+    subtitle: str = "",
+    warnings: Sequence[str] = (),
+) -> None:
+    """Every string is shown as text. A table cell that reads "pass", "fail" or "miss" is coloured."""
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    template = environment.from_string((files(__package__) / "page.html").read_text(encoding="utf-8"))
+    page = template.render(
+        title=title,
+        subtitle=subtitle,
+        verdict=verdict,
+        mood={True: "passed", False: "failed", None: "neutral"}[passed],
+        warnings=warnings,
+        sections=list(sections),
+        plotly=(files("plotly") / "package_data" / "plotly.min.js").read_text(encoding="utf-8"),
+    )
+    Path(path).write_text(page, encoding="utf-8", errors="replace")

@@ -48,8 +48,9 @@ def line_plot(title: str, x_label: str, y_label: str, lines: Iterable[Line], mar
             "mode": "markers" if line.markers else "lines",
             "line": {"width": 1.6, "dash": "dash" if line.dash else "solid"},
             "marker": {"size": 8},
+            "zorder": int(index == 0),  # the first line is the one that matters most
         }
-        for line in lines
+        for index, line in enumerate(lines)
     ]
     return Plot(title, {"data": traces, "layout": _layout(x_label, y_label, marks) | {"hovermode": "x unified"}})
 
@@ -83,7 +84,8 @@ def heat_map(
     elif signed:
         scale = {"zmin": -top, "zmax": top, "colorscale": [[0, "#c62828"], [0.5, "#f4f5f7"], [1, "#1565c0"]]}
     else:
-        scale = {"zmin": 0, "zmax": top, "colorscale": [[0, "#f4f5f7"], [0.5, "#5b9bd5"], [1, "#0b2a55"]]}
+        bottom = float(finite.min(initial=top - least))
+        scale = {"zmin": bottom, "zmax": top, "colorscale": [[0, "#f4f5f7"], [0.5, "#5b9bd5"], [1, "#0b2a55"]]}
     hover = f"{_text(y_label)} %{{y}} at %{{x:.2f}}: %{{z:.4~g}} {_text(unit)}<extra></extra>"
     trace = {"type": "heatmap", "x": _packed(x), "y0": 1, "dy": 1, "z": _packed(grid), "colorbar": bar}
     layout = _layout(x_label, y_label, marks)
@@ -103,7 +105,7 @@ def histogram(title: str, x_label: str, y_label: str, values: ArrayLike) -> Plot
 def _layout(x_label: str, y_label: str, marks: Sequence[Mark]) -> dict[str, Any]:
     axis = {"gridcolor": "#e9ecf0", "zerolinecolor": "#c5cbd3", "automargin": True}
     stroke = {"color": _MARK_COLOUR, "width": 1, "dash": "dot"}
-    label = {"yref": "paper", "y": 1, "xanchor": "left", "yanchor": "top", "showarrow": False, "bgcolor": "#fff"}
+    label = {"yref": "paper", "y": 0.1, "xanchor": "left", "yanchor": "bottom", "showarrow": False, "bgcolor": "#fffa"}
     return {
         "xaxis": axis | {"title": {"text": _text(x_label), "standoff": 8}},
         "yaxis": axis | {"title": {"text": _text(y_label), "standoff": 8}},
@@ -117,7 +119,7 @@ def _layout(x_label: str, y_label: str, marks: Sequence[Mark]) -> dict[str, Any]
             for mark in marks
         ],
         "annotations": [
-            label | {"x": mark.x, "text": _text(mark.label), "yshift": -17 * (row % 4), "font": {"color": _MARK_COLOUR}}
+            label | {"x": mark.x, "text": _text(mark.label), "yshift": 17 * (row % 4), "font": {"color": _MARK_COLOUR}}
             for row, mark in enumerate(marks)
         ],
     }

@@ -1,0 +1,35 @@
+"""The report of one run."""
+
+from pathlib import Path
+
+from railhil_lab.report.page import write_page
+from railhil_lab.report.sections import axles, forces, motion, outcome, setup, timing
+from railhil_lab.report.signals import Signals
+from railhil_lab.scoring.result import Result
+
+# In the page's order. Each takes the run's Signals and returns a Section, or None if it has nothing to show.
+SECTIONS = (
+    outcome.expectations,
+    outcome.key_figures,
+    outcome.events,
+    motion.section,
+    axles.section,
+    forces.brakes,
+    forces.traction,
+    forces.couplers,
+    timing.section,
+    setup.section,
+)
+
+
+def write_report(result: Result, path: Path) -> None:
+    run = Signals(result)
+    write_page(
+        path,
+        result.scenario.name,
+        result.verdict,
+        result.passed,
+        [section for build in SECTIONS if (section := build(run))],
+        subtitle=result.scenario.description,
+        warnings=outcome.warnings(result),
+    )

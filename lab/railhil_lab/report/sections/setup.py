@@ -1,0 +1,31 @@
+"""What was run, in enough detail to run it again."""
+
+import json
+from importlib.metadata import version
+
+import yaml
+
+from railhil_lab.report.page import Section, Table
+from railhil_lab.report.signals import Signals
+
+
+def section(run: Signals) -> Section:
+    result, layout, scenario = run.result, run.layout, run.result.scenario
+    rows = [
+        ("Train", scenario.train.name),
+        ("Cars and axles", f"{layout.cars} and {layout.axles}"),
+        ("Nominal mass", f"{layout.car_mass.sum() / 1e3:.1f} t"),
+        ("Deceleration law", scenario.control.deceleration.law),
+        ("Clock", f"{result.clock}, {scenario.rate:g} Hz"),
+        ("Seed", str(scenario.seed)),
+        ("Ticks plotted", f"{len(run.time)}, evenly spaced; the figures use every tick"),
+        ("railhil", version("railhil")),
+        ("Digest", result.digest),
+    ]
+    return Section(
+        "Scenario",
+        "Runs with the same digest had the same sensor readings and applied commands on every tick. "
+        "The full listing has every default filled in, and can be saved as a scenario file.",
+        Table(("Item", "Value"), rows),
+        listing=yaml.safe_dump(json.loads(scenario.to_json()), sort_keys=False, allow_unicode=True),
+    )

@@ -20,6 +20,7 @@ class Blender:
         self._regeneration = DelayedLag(0.0, motor_lag, period)
         self._force_ceiling = layout.train.brake_ceiling * layout.train.service_deceleration * layout.inertia.sum()
         self._nothing = np.zeros(layout.axles)
+        self._regenerating = self._nothing
         self._effort = 0.0
         self.clipped = False
 
@@ -35,6 +36,9 @@ class Blender:
             self._available = self._regeneration_limit(self._speed)
             ahead = np.minimum(self._available, self._regeneration_limit(self._speed_ahead))
             self._lasting = float(ahead.sum()) / self.inertia
+        elif state.sensors.regeneration_available and self._regenerating.any():
+            # Switched off, not lost: it can wait for the air brake to take its place.
+            self._available = np.minimum(self._regenerating, self._regeneration_limit(self._speed))
 
     def ceiling(self, air_gain: float) -> float:
         """The most effort on offer, if the air brake gives `air_gain` times its nominal force."""
@@ -68,6 +72,7 @@ class Blender:
         regenerated = min(max(effort - self._air.output, 0.0), available)
         self._regeneration.step(regenerated)
         regeneration = self._available * (regenerated / available) if available else self._nothing
+        self._regenerating = regeneration
 
         self.clipped = False
         pressure = self._nothing

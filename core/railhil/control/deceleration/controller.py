@@ -28,7 +28,7 @@ class DecelerationController:
         self._response = Response(period)
         self._pi = SmithPI(self._blender.dead_time, self._blender.lag, 1.0, period)
         self._effort = self._extra = self._last_demand = 0.0
-        self._in_control = False
+        self._in_control = self._holding = False
         self._settings = settings
         self.tune(settings)
 
@@ -51,7 +51,7 @@ class DecelerationController:
         profile = settings.law == "profile"
 
         blender.observe(state, settings.regeneration)
-        if profile and speed > _LEARNING_SPEED:
+        if speed > _LEARNING_SPEED:  # under every law, so that a change to `profile` finds the brakes known
             self._learn(state, speed, direction, deceleration - uphill)
         air_gain = self._response.air_gain if profile else 1.0
         if not self._in_control or state.applied.emergency or "deceleration" in state.applied.fallbacks:
@@ -62,7 +62,7 @@ class DecelerationController:
         self._last_demand = demand
 
         ceiling = blender.ceiling(air_gain)
-        holding = self._holds(state, speed)
+        holding = self._holding = self._holds(state, speed)
         if holding or demand == 0:
             wanted = self._holding_effort(state) if holding else 0.0
             self._pi.take_over(self._effort, 0.0)
@@ -97,6 +97,7 @@ class DecelerationController:
 
     def _take_over(self, state: State, air_gain: float, speed: float, deceleration: float) -> None:
         self._in_control = True
+        self._extra = 0.0
         self._effort = self._blender.take_over(state, air_gain, self._settings.law == "profile")
         braking = self._effort > 0
         self._pi.take_over(self._effort, state.demand.brake - deceleration if braking else 0.0)
@@ -119,7 +120,8 @@ class DecelerationController:
         if speed > _HOLDING_SPEED or (demand.brake == 0 and demand.traction == 0):
             return False
         if demand.brake > 0:
-            return True
+            # No sooner than a dead time before rest, or a gentle stop would end with a jolt.
+            return self._holding or speed <= demand.brake * self._blender.dead_time
         direction = -1.0 if demand.reverse else 1.0
         pull = direction * float(state.sensors.motor_torque @ self._layout.force_per_torque)
         weight = direction * GRAVITY * state.motion.gradient * float(state.sensors.car_mass.sum())

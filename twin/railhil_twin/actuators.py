@@ -31,7 +31,9 @@ def step_brake(world: Record, axle: Record, demand: float, valve: int, wet: bool
 def step_motor(world: Record, axle: Record, traction_torque: float, regeneration_torque: float) -> None:
     if axle.max_traction == 0:
         return
-    speed = max(abs(axle.speed), 1e-9)
+    # The force acts until the step's end, by when a spinning wheel has gained speed.
+    gained = world.step * (axle.wheel_torque_force - axle.rail_force) / axle.rotating_mass
+    speed = max(abs(axle.speed + gained), 1e-9)
     # Limits come after the lag too: a wheel that spins up must not carry its old force to a higher speed.
     limit = min(axle.max_traction, axle.max_power / speed)
     wanted = min(max(traction_torque * axle.force_per_torque, -limit), limit)

@@ -22,6 +22,8 @@ def step_car(world: Record, car: Record, axles: Records, stretches: Records, cou
         force += axles[index].rail_force
     response = world.step / car.mass
     speed = car.speed + response * force
+    if speed * car.speed < 0:
+        speed = _ease_to_rest(car, axles, speed, response)
     if moving < SLOWEST_SPEED:
         _share_holding_force(car, axles)
 
@@ -38,6 +40,20 @@ def step_car(world: Record, car: Record, axles: Records, stretches: Records, cou
     car.speed = _toward_zero(speed, response * grip)
     car.friction_force = (car.speed - speed) / response
     car.travel += world.step * car.speed
+
+
+@compiled
+def _ease_to_rest(car: Record, axles: Records, overshoot: float, response: float) -> float:
+    """Start from rail forces that just stop the car, or the first axle meets the others' full force and turns back."""
+    total = 0.0
+    for index in range(car.first_axle, car.end_axle):
+        total += axles[index].rail_force
+    if total * overshoot <= 0:
+        return overshoot
+    excess = min(overshoot / (response * total), 1.0)
+    for index in range(car.first_axle, car.end_axle):
+        axles[index].rail_force *= 1 - excess
+    return overshoot - excess * response * total
 
 
 @compiled

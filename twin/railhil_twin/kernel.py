@@ -7,6 +7,7 @@ import numba
 from railhil.frames import Floats, Ints
 from railhil.model.units import GRAVITY
 from railhil_twin.actuators import motor_force, step_brake, step_motor
+from railhil_twin.adhesion import SLOWEST_SPEED
 from railhil_twin.compiled import Record, Records, compiled, source_fingerprint
 from railhil_twin.contact import step_car
 from railhil_twin.couplers import step_coupler
@@ -30,8 +31,9 @@ def _place(
 ) -> None:
     for car in cars:
         place_car(world, car, sections)
+        forwards = car.speed > -SLOWEST_SPEED  # a train held on a climb creeps backwards, but has not reversed
         for index in range(car.first_axle, car.end_axle):
-            from_the_lead = index if car.speed >= 0 else len(axles) - 1 - index
+            from_the_lead = index if forwards else len(axles) - 1 - index
             position = world.start_position + car.travel - axles[index].setback
             place_axle(axles[index], position, stretches, ratios[from_the_lead], variation)
 

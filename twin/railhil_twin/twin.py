@@ -24,7 +24,8 @@ class Twin:
         self.layout = layout = Layout(scenario.train)
         # Separate streams, so that a change of rail or of train leaves the other's draws as they were.
         build, rail, self._noise = np.random.default_rng(scenario.seed).spawn(3)
-        self._world = assembly.build_world(scenario, longest_step or assembly.stable_step(layout, scenario.actual.mass))
+        stable = assembly.stable_step(layout, scenario.actual.mass)
+        self._world = assembly.build_world(scenario, min(longest_step or stable, stable))
         self._cars = assembly.build_cars(scenario, layout, build)
         self._axles = assembly.build_axles(scenario, layout, self._cars, self._world["step"][0], build)
         self._sections = assembly.build_sections(scenario.track)
@@ -48,6 +49,10 @@ class Twin:
     @property
     def tick(self) -> int:
         return int(self._world["tick"][0])
+
+    @property
+    def integration_step(self) -> float:
+        return float(self._world["step"][0])
 
     def step(self, applied: Applied) -> None:
         """Advance by one period."""

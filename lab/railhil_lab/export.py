@@ -21,20 +21,20 @@ _SIZE_IN_SI = {"km/h": KMH, "kN": 1e3, "kPa": 1e3, "permille": 1e-3, "t": 1e3, "
 
 
 class _Signal(NamedTuple):
-    """One column, or `count` numbered ones. `source` is a path in the tick, whose first part may be missing."""
+    """One column, or as many as `numbered` says. `source` is a path in the tick, whose first part may be None."""
 
     name: str
     unit: str
     source: str
-    count: int | None = None
+    numbered: int | None = None
     derive: Callable[[Any], Any] = lambda value: value
 
     def headers(self) -> list[str]:
-        names = [self.name] if self.count is None else [f"{self.name}_{n}" for n in range(1, self.count + 1)]
+        names = [self.name] if self.numbered is None else [f"{self.name}_{n}" for n in range(1, self.numbered + 1)]
         return [f"{name} [{self.unit}]" if self.unit else name for name in names]
 
     def cells(self, tick: Tick) -> list[str]:
-        width = 1 if self.count is None else self.count
+        width = 1 if self.numbered is None else self.numbered
         frame = getattr(tick, self.source.partition(".")[0])
         values = [] if frame is None else self.derive(attrgetter(self.source)(tick))
         if np.size(values) != width:

@@ -42,6 +42,7 @@ def titles(page):
     return re.findall("<h2>(.*)</h2>", page)
 
 
+@pytest.mark.slow
 def test_a_stop_is_drawn_offline(browser, path):
     result = simulate("service-stop", [f"name={json.dumps(MARKUP)}", f"description={json.dumps(MARKUP)}"])
     write_report(result, path)

@@ -76,6 +76,7 @@ def heat_map(
     finite = grid[np.isfinite(grid)]
     top = float(np.abs(finite).max(initial=least))
     bar: dict[str, Any] = {"title": {"text": _text(unit)}, "thickness": 12, "outlinewidth": 0}
+    scale: dict[str, Any]
     if levels:
         shades = ("#e8eef6", "#f2b134", "#c62828")
         steps = [[(index + edge) / len(levels), shades[index]] for index in range(len(levels)) for edge in (0, 1)]
@@ -87,7 +88,7 @@ def heat_map(
         bottom = float(finite.min(initial=top - least))
         scale = {"zmin": bottom, "zmax": top, "colorscale": [[0, "#f4f5f7"], [0.5, "#5b9bd5"], [1, "#0b2a55"]]}
     hover = f"{_text(y_label)} %{{y}} at %{{x:.2f}}: %{{z:.4~g}} {_text(unit)}<extra></extra>"
-    trace = {"type": "heatmap", "x": _packed(x), "y0": 1, "dy": 1, "z": _packed(grid), "colorbar": bar}
+    trace: dict[str, Any] = {"type": "heatmap", "x": _packed(x), "y0": 1, "dy": 1, "z": _packed(grid), "colorbar": bar}
     layout = _layout(x_label, y_label, marks)
     layout["yaxis"] |= {"autorange": "reversed", "showgrid": False} | ({"dtick": 1} if len(grid) <= 12 else {})
     return Plot(title, {"data": [trace | scale | {"hovertemplate": hover}], "layout": layout})
@@ -103,7 +104,7 @@ def histogram(title: str, x_label: str, y_label: str, values: ArrayLike) -> Plot
 
 
 def _layout(x_label: str, y_label: str, marks: Sequence[Mark]) -> dict[str, Any]:
-    axis = {"gridcolor": "#e9ecf0", "zerolinecolor": "#c5cbd3", "automargin": True}
+    axis = {"gridcolor": "#e9ecf0", "zerolinecolor": "#c5cbd3", "automargin": True, "exponentformat": "none"}
     stroke = {"color": _MARK_COLOUR, "width": 1, "dash": "dot"}
     label = {"yref": "paper", "y": 0.1, "xanchor": "left", "yanchor": "bottom", "showarrow": False, "bgcolor": "#fffa"}
     return {

@@ -6,6 +6,8 @@ from railhil_lab.report.page import Section
 from railhil_lab.report.plots import heat_map
 from railhil_lab.report.signals import TIME, Signals, nonzero
 
+_ROWS_ON_SCREEN = 240
+
 
 def section(run: Signals) -> Section | None:
     car_speed = run.table("truth.car_speed", run.layout.cars)[:, run.layout.axle_car]
@@ -27,4 +29,6 @@ def section(run: Signals) -> Section | None:
         "Axles count from the front. Slip is the wheel's speed less its car's: running forwards, a slide is negative. "
         "Slip and load are the twin's truth; pressure and torque are measured. Drag across a plot to zoom in."
     )
+    if run.layout.axles > _ROWS_ON_SCREEN:
+        text += " These maps have more axles than pixels: until you zoom in, they skip axles and may show false bands."
     return Section("Axles", text, plots=plots) if plots else None

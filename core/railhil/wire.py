@@ -27,7 +27,8 @@ def to_message(frame: Any, header: frames_pb2.Header | None = None) -> Any:
 
 
 def from_message(frame_type: type[Frame], message: Any) -> Frame:
-    return frame_type(*[read(getattr(message, name)) for name, _, read in _fields(frame_type)])
+    fields = _fields(typing.cast(type, frame_type))
+    return frame_type(*[read(getattr(message, name)) for name, _, read in fields])
 
 
 def _values(frame: Any) -> dict[str, Any]:

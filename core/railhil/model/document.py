@@ -25,7 +25,8 @@ _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
 _FLOAT = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
-_DECIMAL_COMMA = re.compile(r"([{,]\s*\w+:\s+[-+]?\d+),(\d+(?:[ ]*[^\s,:{}\[\]#][^,:{}\[\]#\n]*)?)(?=\s*[,}])")
+_QUOTED = r""""(?:[^"\\]|\\.)*"|'[^']*'"""
+_DECIMAL_COMMA = re.compile(_QUOTED + r"|([{,]\s*\w+:\s+[-+]?\d+),(\d[^,:{}\[\]#]*)(?=[,}])")
 # What a word processor or an input method puts in place of YAML's own punctuation.
 _SPACES = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u3000": "  ", "\ufeff": None, "\u200b": None, "\x1a": None})
 _WIDE_COLON = re.compile(r"^(\s*(?:- )?\w+)\uff1a ?", re.MULTILINE)
@@ -108,7 +109,11 @@ def _tidy(text: str) -> str:
     if tabs == {True} or text.lstrip().startswith(("{", "[")):
         lines = [re.sub(r"^[ \t]+", lambda indent: indent[0].replace("\t", "  "), line) for line in lines]
     # Inside braces, YAML would end the value at a decimal comma. The models read the full-width comma as one.
-    return "\n".join(_DECIMAL_COMMA.sub("\\1\uff0c\\2", line) if "{" in line else line for line in lines).rstrip()
+    return "\n".join(_DECIMAL_COMMA.sub(_keep_comma, line) if "{" in line else line for line in lines).rstrip()
+
+
+def _keep_comma(match: re.Match[str]) -> str:
+    return match[0] if match[1] is None else f"{match[1]}\uff0c{match[2]}"
 
 
 class _Builder:

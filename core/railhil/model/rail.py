@@ -22,7 +22,7 @@ CONDITIONS: dict[str, dict[str, Any]] = {
 class Stretch(Model):
     """Adhesion from one position on. `condition` picks a set of parameters, which other keys then change."""
 
-    start: u.Position = Field(0.0, alias="from")
+    start: u.Position = Field(default=0.0, alias="from")
     condition: str = "dry"
     model: Literal["polach", "sakanishi", "yamashita"] = "polach"
     friction: Friction = 0.55

@@ -19,7 +19,7 @@ def check_order(positions: Sequence[float], key: str, *place: str) -> None:
 
 
 class Section(Model):
-    start: u.Position = Field(0.0, alias="from")
+    start: u.Position = Field(default=0.0, alias="from")
     gradient: Slope = 0.0
     radius: Radius | None = None  # straight if left out
     speed_limit: Annotated[u.Speed, u.POSITIVE] | None = None

@@ -43,6 +43,12 @@ class Header(_message.Message):
     valid: bool
     def __init__(self, run_id: _Optional[str] = ..., tick: _Optional[int] = ..., writer: _Optional[str] = ..., valid: _Optional[bool] = ...) -> None: ...
 
+class Envelope(_message.Message):
+    __slots__ = ("header",)
+    HEADER_FIELD_NUMBER: _ClassVar[int]
+    header: Header
+    def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ...) -> None: ...
+
 class Sensors(_message.Message):
     __slots__ = ("wheel_speed", "acceleration", "cylinder_pressure", "coupler_force", "motor_torque", "car_mass", "regeneration_available")
     WHEEL_SPEED_FIELD_NUMBER: _ClassVar[int]

@@ -32,12 +32,12 @@ class Node(_message.Message):
     def __init__(self, role: _Optional[str] = ..., instance: _Optional[str] = ..., address: _Optional[str] = ..., metrics_address: _Optional[str] = ..., pid: _Optional[int] = ..., active: _Optional[bool] = ..., healthy: _Optional[bool] = ..., run_id: _Optional[str] = ..., tick: _Optional[int] = ..., scheduling: _Optional[str] = ...) -> None: ...
 
 class Snapshot(_message.Message):
-    __slots__ = ("run_id", "tick", "state", "actuation", "measurement", "truth", "deceleration", "slide", "readhesion")
+    __slots__ = ("run_id", "tick", "state", "actuation", "sensors", "truth", "deceleration", "slide", "readhesion")
     RUN_ID_FIELD_NUMBER: _ClassVar[int]
     TICK_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
     ACTUATION_FIELD_NUMBER: _ClassVar[int]
-    MEASUREMENT_FIELD_NUMBER: _ClassVar[int]
+    SENSORS_FIELD_NUMBER: _ClassVar[int]
     TRUTH_FIELD_NUMBER: _ClassVar[int]
     DECELERATION_FIELD_NUMBER: _ClassVar[int]
     SLIDE_FIELD_NUMBER: _ClassVar[int]
@@ -46,12 +46,12 @@ class Snapshot(_message.Message):
     tick: int
     state: _frames_pb2.State
     actuation: _frames_pb2.Actuation
-    measurement: _frames_pb2.Measurement
+    sensors: _frames_pb2.Measurement
     truth: _frames_pb2.Truth
     deceleration: _frames_pb2.DecelerationCommand
     slide: _frames_pb2.SlideCommand
     readhesion: _frames_pb2.ReadhesionCommand
-    def __init__(self, run_id: _Optional[str] = ..., tick: _Optional[int] = ..., state: _Optional[_Union[_frames_pb2.State, _Mapping]] = ..., actuation: _Optional[_Union[_frames_pb2.Actuation, _Mapping]] = ..., measurement: _Optional[_Union[_frames_pb2.Measurement, _Mapping]] = ..., truth: _Optional[_Union[_frames_pb2.Truth, _Mapping]] = ..., deceleration: _Optional[_Union[_frames_pb2.DecelerationCommand, _Mapping]] = ..., slide: _Optional[_Union[_frames_pb2.SlideCommand, _Mapping]] = ..., readhesion: _Optional[_Union[_frames_pb2.ReadhesionCommand, _Mapping]] = ...) -> None: ...
+    def __init__(self, run_id: _Optional[str] = ..., tick: _Optional[int] = ..., state: _Optional[_Union[_frames_pb2.State, _Mapping]] = ..., actuation: _Optional[_Union[_frames_pb2.Actuation, _Mapping]] = ..., sensors: _Optional[_Union[_frames_pb2.Measurement, _Mapping]] = ..., truth: _Optional[_Union[_frames_pb2.Truth, _Mapping]] = ..., deceleration: _Optional[_Union[_frames_pb2.DecelerationCommand, _Mapping]] = ..., slide: _Optional[_Union[_frames_pb2.SlideCommand, _Mapping]] = ..., readhesion: _Optional[_Union[_frames_pb2.ReadhesionCommand, _Mapping]] = ...) -> None: ...
 
 class GetNodeRequest(_message.Message):
     __slots__ = ()
@@ -118,8 +118,10 @@ class PauseResponse(_message.Message):
     def __init__(self) -> None: ...
 
 class GetStatusRequest(_message.Message):
-    __slots__ = ()
-    def __init__(self) -> None: ...
+    __slots__ = ("with_nodes",)
+    WITH_NODES_FIELD_NUMBER: _ClassVar[int]
+    with_nodes: bool
+    def __init__(self, with_nodes: _Optional[bool] = ...) -> None: ...
 
 class GetStatusResponse(_message.Message):
     __slots__ = ("rig", "run", "tick", "time", "motion", "demand", "late_ticks", "fallbacks", "nodes")

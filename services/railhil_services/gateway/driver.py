@@ -12,6 +12,7 @@ class ScriptedDriver:
         self._scenario = scenario
         self._steps = deque(sorted(scenario.driver, key=lambda step: step.at))
         self._demand = Demand(reverse=scenario.start.speed < 0)
+        self._manual = False
 
     @property
     def finished(self) -> bool:
@@ -22,9 +23,12 @@ class ScriptedDriver:
             self._demand = _after(self._demand, self._steps.popleft())
         return self._demand
 
-    def take_over(self, demand: Demand) -> None:
+    def take_over(self, demand: Demand) -> bool:
+        """True the first time."""
+        first, self._manual = not self._manual, True
         self._steps.clear()
         self._demand = demand
+        return first
 
 
 def _after(demand: Demand, step: Step) -> Demand:

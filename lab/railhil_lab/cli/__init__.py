@@ -1,0 +1,43 @@
+"""The `railhil` command. Commands import what they need when they run, so that `--help` stays quick."""
+
+import os
+import sys
+
+import typer
+
+from railhil.errors import InputError, RigError
+from railhil_lab.cli import files, rig, run, validate
+
+BAD_INPUT, RIG_FAILED, INTERRUPTED = 2, 3, 130
+
+app = typer.Typer(
+    help="A hardware-in-the-loop rig for a train's brake and traction controllers.",
+    epilog="Exit status: 0 passed, 1 an expectation failed, 2 bad input, 3 the rig failed.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+for _module in (run, files, rig, validate):
+    app.add_typer(_module.app)
+
+
+def main() -> None:
+    os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+    os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")  # children only ever exec
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app()
+    except InputError as error:
+        _fail(str(error), BAD_INPUT)
+    except RigError as error:
+        _fail(str(error), RIG_FAILED)
+    except OSError as error:
+        _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), RIG_FAILED)
+    except KeyboardInterrupt:
+        _fail("interrupted", INTERRUPTED)
+
+
+def _fail(message: str, status: int) -> None:
+    print(f"railhil: {message}", file=sys.stderr)
+    sys.exit(status)

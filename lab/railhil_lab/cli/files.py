@@ -1,0 +1,63 @@
+"""Commands that work on files: `list`, `check` and `export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from railhil.errors import InputError
+from railhil_lab.cli.options import Overrides, Overwrite
+
+app = typer.Typer()
+
+
+@app.command("list")
+def list_builtins() -> None:
+    """List the built-in scenarios, trains and rail conditions."""
+    from railhil.model.document import read_document
+    from railhil.model.loading import builtins
+    from railhil.model.rail import CONDITIONS
+    from railhil_lab.cli import terminal
+
+    for kind in ("scenario", "train"):
+        rows = [(name, read_document(path).data.get("description", "")) for name, path in builtins(kind).items()]
+        terminal.table((f"{kind.capitalize()}s", ""), rows)
+        terminal.say("")
+    terminal.say(f"Rail conditions: {', '.join(CONDITIONS)}")
+
+
+@app.command()
+def check(
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Scenarios, trains or tracks; or built-ins.")],
+    overrides: Overrides = None,
+    resolved: Annotated[bool, typer.Option("--resolved", help="Print it in SI, with every default.")] = False,
+) -> None:
+    """Check files without running anything."""
+    from railhil_lab.checking import checked, describe
+
+    for name in files:
+        model = checked(name, overrides or [])
+        print(
+            model.model_dump_json(by_alias=True, exclude_none=True, indent=2)
+            if resolved
+            else f"{name}: {describe(model)}"
+        )
+
+
+@app.command()
+def export(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A run's folder, or its MCAP file.")],
+    csv: Annotated[Path, typer.Option(metavar="FILE", help="The CSV file to write.")],
+    overwrite: Overwrite = False,
+) -> None:
+    """Write a recording as CSV, one row a tick."""
+    from railhil_lab.export import export_csv
+    from railhil_lab.recording import Recording
+
+    recording = Recording(folder)
+    if csv.exists() and csv.samefile(recording.path):
+        raise InputError(f"{csv}: this is the recording itself")
+    if csv.exists() and not overwrite:
+        raise InputError(f"{csv}: already exists; choose another name, or add --overwrite")
+    export_csv(recording.items(), recording.scenario, csv)
+    print(csv)

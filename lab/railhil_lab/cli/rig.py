@@ -1,0 +1,111 @@
+"""Commands that run or ask a rig: `up`, `serve` and `status`."""
+
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from railhil.errors import RigError
+from railhil_lab.cli.options import DEFAULT_GATEWAY, AsJson, Gateway, Recordings, Redis, RigName, ServiceRedis
+from railhil_services.runtime.options import DEFAULT_REDIS, DEFAULT_RIG, FREE_PORT, SERVICES, Options
+
+if TYPE_CHECKING:
+    from railhil.v1.services_pb2 import GetStatusResponse
+
+app = typer.Typer()
+
+_RECORDINGS = Path("recordings")
+
+
+@app.command()
+def up(
+    listen: Annotated[str, typer.Option(metavar="HOST:PORT", help="The gateway's address.")] = DEFAULT_GATEWAY,
+    redis: Redis = None,
+    name: RigName = DEFAULT_RIG,
+    recordings: Recordings = _RECORDINGS,
+) -> None:
+    """Start a rig on this machine and keep it up until Ctrl-C. A service that dies is started again."""
+    from railhil_lab.client import RigClient
+    from railhil_lab.cluster.local import LocalCluster
+    from railhil_lab.interrupts import interruptible
+
+    with interruptible() as interrupted, LocalCluster(recordings, redis, name, listen, interrupted) as cluster:
+        cluster.keep_time(True)
+        with RigClient(cluster.address) as client:
+            _show(client.status(with_nodes=True))
+        print(f"Ready. Try: railhil run service-stop --rig {cluster.address}", flush=True)
+        while not interrupted():
+            time.sleep(0.5)
+            for child in cluster.revive():
+                print(f"{child.name} had ended, and was started again", flush=True)
+
+
+@app.command()
+def serve(
+    role: Annotated[str, typer.Argument(metavar="ROLE", help=f"One of {', '.join(SERVICES)}.")],
+    redis: ServiceRedis = DEFAULT_REDIS,
+    name: RigName = DEFAULT_RIG,
+    listen: Annotated[
+        str | None,
+        typer.Option(
+            metavar="HOST:PORT", help=f"For gRPC. Default: {DEFAULT_GATEWAY} for the gateway, else a free port."
+        ),
+    ] = None,
+    metrics: Annotated[str, typer.Option(metavar="HOST:PORT", help="For Prometheus.")] = FREE_PORT,
+    recordings: Recordings = _RECORDINGS,
+    cpu: Annotated[list[int] | None, typer.Option(min=0, help="Pin the loop to this CPU; may be repeated.")] = None,
+) -> None:
+    """Run one service until SIGTERM or Ctrl-C."""
+    from railhil_services.runtime.host import serve as host
+
+    address = listen or (DEFAULT_GATEWAY if role == "gateway" else FREE_PORT)
+    host(Options(role, redis, name, address, metrics, recordings, tuple(cpu or ())))
+
+
+@app.command()
+def status(rig: Gateway = DEFAULT_GATEWAY, as_json: AsJson = False) -> None:
+    """Show a running rig's services and its run. Exits with 3 if a service is missing or unhealthy."""
+    from google.protobuf.json_format import MessageToJson
+
+    from railhil_lab.client import RigClient
+
+    with RigClient(rig) as client:
+        answer = client.status(with_nodes=True)
+    if as_json:
+        print(MessageToJson(answer, preserving_proto_field_name=True, always_print_fields_with_no_presence=True))
+    else:
+        _show(answer)
+    if not answer.nodes:
+        raise RigError("the gateway cannot reach Redis")
+    working = {node.role for node in answer.nodes if node.active and node.healthy}
+    if absent := [role for role in SERVICES if role not in working]:
+        raise RigError(f"no healthy service for: {', '.join(absent)}")
+
+
+def _show(answer: "GetStatusResponse") -> None:
+    from railhil.v1.frames_pb2 import Phase
+    from railhil_lab.cli import terminal
+
+    rows = [
+        (
+            node.role,
+            "unhealthy" if not node.healthy else "active" if node.active else "standby",
+            *(node.address, f"http://{node.metrics_address}/metrics", str(node.pid), node.scheduling),
+        )
+        for node in answer.nodes
+    ]
+    terminal.table(("Service", "State", "gRPC", "Metrics", "PID", "Scheduling"), rows)
+    run = answer.run
+    if not run.run_id:
+        terminal.say(f"Rig {answer.rig}: no run yet")
+        return
+    phase = Phase.Name(run.phase).removeprefix("PHASE_").lower() + (f" ({run.outcome})" if run.outcome else "")
+    terminal.say(
+        f"Rig {answer.rig}: run {run.run_id} {phase}, {run.clock}, at {answer.time:.1f} s and "
+        f"{answer.motion.speed * 3.6:.1f} km/h, {answer.late_ticks} late ticks"
+    )
+    if answer.fallbacks:
+        terminal.say(f"Fail-safe action in force for: {', '.join(answer.fallbacks)}", "bold yellow")
+    if run.failure:
+        terminal.say(f"Tripped: {run.failure}", "bold red")

@@ -1,0 +1,77 @@
+"""`railhil run`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from railhil_lab.cli.options import AsJson, Clock, Out, Overrides, Overwrite, Redis, ScenarioName
+
+if TYPE_CHECKING:
+    from railhil_lab.runner import Progress
+    from railhil_lab.scoring.result import Result
+
+app = typer.Typer()
+
+_HEADLINES = ("run_time", "travelled", "stop_distance", "planned_distance", "stop_time", "slid_axles", "slipped_axles")
+_TIMING = ("ticks", "late_ticks", "latency_p50", "latency_p99", "jitter_p99")
+_MOST_EVENTS = 12
+
+
+@app.command()
+def run(
+    scenario: ScenarioName,
+    clock: Annotated[Clock, typer.Option(help="Paced, the cluster unpaced, or all in one process.")] = Clock.realtime,
+    overrides: Overrides = None,
+    out: Out = None,
+    overwrite: Overwrite = False,
+    as_json: AsJson = False,
+    redis: Redis = None,
+    rig: Annotated[
+        str | None, typer.Option(metavar="HOST:PORT", help="Use a running rig instead of starting one.")
+    ] = None,
+) -> None:
+    """Run a scenario and write its summary, recording and report."""
+    from railhil.model.loading import load_scenario
+
+    resolved = load_scenario(scenario, overrides or ())
+
+    from railhil_lab.cli import terminal
+    from railhil_lab.interrupts import interruptible
+    from railhil_lab.runner import Runner, summary_text
+
+    first = f"Starting {resolved.name} on the {clock} clock (the first start compiles the twin)"
+    with interruptible() as interrupted, terminal.progress_line(first, quiet=as_json) as show:
+        runner = Runner(clock.value, redis, rig, lambda progress: show(_in_words(progress)), interrupted)
+        result, folder = runner.run(resolved, out, overwrite)
+    if as_json:
+        print(summary_text(result), end="")
+    else:
+        _show(result, folder)
+    raise typer.Exit(130 if interrupted() and result.ending.outcome == "aborted" else result.exit_code)
+
+
+def _in_words(progress: "Progress") -> str:
+    line = f"{progress.time:6.1f} s {progress.speed * 3.6:6.1f} km/h {progress.position:8.1f} m"
+    line += f"   {progress.late_ticks} late ticks"
+    return line + (f"   fail-safe for: {', '.join(progress.fallbacks)}" if progress.fallbacks else "")
+
+
+def _show(result: "Result", folder: Path) -> None:
+    from railhil_lab.cli import terminal
+    from railhil_lab.runner import REPORT
+
+    rows = terminal.figures(
+        result.metrics, _HEADLINES + (("saturated_time",) * bool(result.metrics["saturated_time_s"]))
+    )
+    rows += terminal.figures(result.timing, _TIMING if result.clock != "inline" else ())
+    for expectation, value, passed in result.checks:
+        shown = terminal.quantity(expectation.figure, value)
+        rows.append((f"Expected: {expectation.name}", f"{shown}  {'met' if passed else 'NOT MET'}"))
+    terminal.table(("", ""), rows)
+    for event in result.events[:_MOST_EVENTS]:
+        terminal.say(f"{event.tick * result.scenario.period:7.2f} s  {event.text}")
+    if len(result.events) > _MOST_EVENTS:
+        terminal.say(f"and {len(result.events) - _MOST_EVENTS} more events, in the report")
+    terminal.say(result.verdict, "bold green" if result.passed else "bold red")
+    terminal.say(f"Report: {(folder / REPORT).resolve()}")

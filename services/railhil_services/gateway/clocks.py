@@ -1,0 +1,77 @@
+"""When a tick begins, and how long the gateway waits in it."""
+
+import time
+from collections.abc import Iterator
+from typing import Protocol
+
+from railhil_services.gateway.arbiter import LOST_AFTER_TICKS
+from railhil_services.watchdog import WATCHDOG_TIME
+
+
+class Clock(Protocol):
+    """The `waits` are successive timeouts for reading the bus. When they run out, what was awaited is late."""
+
+    patience_with_controllers: int  # misses in a row after which one is no longer waited for
+    patience_with_sensors: int  # ticks without sensors after which the rig trips
+
+    def begin_tick(self) -> float:
+        """Returns how far past its due time the tick begins."""
+
+    def sensor_waits(self) -> Iterator[float]: ...
+
+    def command_waits(self) -> Iterator[float]: ...
+
+    def restart(self) -> None:
+        """The next tick is due now."""
+
+
+class RealTime:
+    _SENSOR_GRACE, _COMMAND_WINDOW = 0.2, 0.7  # of a period
+
+    def __init__(self, period: float) -> None:
+        self._period = period
+        self.patience_with_controllers = LOST_AFTER_TICKS
+        self.patience_with_sensors = round(WATCHDOG_TIME / period)
+        self.restart()
+
+    def restart(self) -> None:
+        self._due = self._began = time.monotonic()
+
+    def begin_tick(self) -> float:
+        if (early := self._due - time.monotonic()) > 0:
+            time.sleep(early)
+        self._began = time.monotonic()
+        jitter = self._began - self._due
+        # After a stall, time slips. A burst of ticks to catch up would starve the controllers into their fallbacks.
+        self._due = (self._began if jitter > self._period else self._due) + self._period
+        return jitter
+
+    def sensor_waits(self) -> Iterator[float]:
+        return _until(max(self._due, time.monotonic()) + self._SENSOR_GRACE * self._period)
+
+    def command_waits(self) -> Iterator[float]:
+        return _until(self._began + self._COMMAND_WINDOW * self._period)
+
+
+def _until(deadline: float) -> Iterator[float]:
+    while (left := deadline - time.monotonic()) > 0:
+        yield left
+    yield 0.0  # if this process was held up, the answer may be here already
+
+
+class Lockstep:
+    """Patience is counted in waits, not read off a clock, so a rig that is frozen as a whole loses nobody."""
+
+    _WAIT, _WAITS = 0.05, 100
+    patience_with_controllers = patience_with_sensors = 1
+
+    def restart(self) -> None:
+        pass
+
+    def begin_tick(self) -> float:
+        return 0.0
+
+    def sensor_waits(self) -> Iterator[float]:
+        return iter([self._WAIT] * self._WAITS)
+
+    command_waits = sensor_waits

@@ -1,0 +1,207 @@
+"""One run on the cluster, from its announcement to its end."""
+
+import time
+
+from railhil.control.roles import CONTROLLERS
+from railhil.frames import Event, Timing
+from railhil.model.scenario import Scenario
+from railhil.v1 import frames_pb2 as pb
+from railhil_services.gateway.clocks import Clock, Lockstep, RealTime
+from railhil_services.gateway.inbox import Inbox
+from railhil_services.gateway.meters import LoopMeters
+from railhil_services.gateway.sequencer import Sequencer
+from railhil_services.runtime import scheduling
+from railhil_services.runtime.service import IDLE_WAIT, Service
+from railhil_services.runtime.streams import FEWEST_FRAMES
+
+CLOCKS = ("realtime", "lockstep")
+
+_NEEDED = ("plant", *CONTROLLERS)
+_OBSERVERS = ("recorder",)
+_ROLL_CALL = 0.5  # s between announcements while services prepare
+_CALLS_FOR_NEEDED, _CALLS_FOR_OBSERVERS = 40, 10
+_BLIND_TIME = 3.0  # s that a tripped run goes on without sensors
+
+
+def announce(service: Service, run: pb.Run) -> None:
+    """Controllers get the run without its scenario, which holds the truth."""
+    service.run = run
+    service.writer.publish("scenario", run.SerializeToString())
+    nominal = pb.Run()
+    nominal.CopyFrom(run)
+    nominal.ClearField("scenario")
+    service.writer.publish("run", nominal.SerializeToString())
+
+
+class Conductor:
+    """RPCs may set `paused` and `aborted` at any time, and use `sequencer` under the service's lock."""
+
+    def __init__(self, service: Service, meters: LoopMeters, scenario: Scenario, run_id: str, clock: str) -> None:
+        self._service = service
+        self._meters = meters
+        self._paced = clock == "realtime"
+        self._clock: Clock = RealTime(scenario.period) if self._paced else Lockstep()
+        self.sequencer = Sequencer(scenario)
+        self._inbox = Inbox(service, self.sequencer)
+        self.run = pb.Run(
+            run_id=run_id,
+            phase=pb.PHASE_PREPARING,
+            clock=clock,
+            nominal=scenario.nominal.to_json(),
+            scenario=scenario.to_json(),
+        )
+        self.paused = self.aborted = False
+        self.late_ticks = 0
+        self._origin = self._last_began = 0.0
+        self._connections = 0
+
+    def conduct(self) -> None:
+        service, sequencer = self._service, self.sequencer
+        service.tick, service.latest = 0, {}
+        self._meters.tripped.set(0)
+        if self._roll_call():
+            self._begin()
+        while self._goes_on():
+            if self.paused:
+                self._pause()
+            else:
+                self._tick()
+        self._report_events()
+        self.run.outcome, self.run.failure, self.run.ticks = sequencer.outcome, sequencer.failure, sequencer.tick
+        self._meters.tripped.set(bool(sequencer.failure))
+        self._meters.show_fallbacks([])
+        self._enter(pb.PHASE_ENDED)
+
+    def _roll_call(self) -> bool:
+        inbox = self._inbox
+        for call in range(_CALLS_FOR_NEEDED):
+            awaited = _NEEDED + (_OBSERVERS if call < _CALLS_FOR_OBSERVERS else ())
+            self._enter(pb.PHASE_PREPARING)
+            if call == 0:
+                self._service.settle()
+            present = inbox.wait(
+                lambda roles=awaited: self.aborted or all(role in inbox.progress for role in roles),  # type: ignore[misc]
+                [IDLE_WAIT] * round(_ROLL_CALL / IDLE_WAIT),
+            )
+            if present or self._service.stopping:
+                break
+        for role in _NEEDED:
+            if self._goes_on() and (role not in inbox.progress or inbox.progress[role].error):
+                self._fail(
+                    f"{role} is not ready: {inbox.progress[role].error if role in inbox.progress else 'no answer'}"
+                )
+        return self._goes_on()
+
+    def _begin(self) -> None:
+        self._enter(pb.PHASE_RUNNING)
+        if not self._inbox.wait(lambda: self._inbox.sensors is not None, Lockstep().sensor_waits()):
+            self._fail("the plant sent no sensors")
+        if self._paced:
+            self.sequencer.events.append(Event("scheduling", "gateway", f"scheduling: {scheduling.granted()}"))
+        self._clock.restart()
+        self._origin = time.monotonic()
+
+    def _goes_on(self) -> bool:
+        if self._service.stopping:
+            self._fail("the gateway was shut down")
+        elif self._service.writer.displaced:
+            self._fail("another gateway has taken over")
+        elif self.aborted and not self.sequencer.outcome:
+            self.sequencer.outcome = "aborted"
+        return not self.sequencer.outcome
+
+    def _tick(self) -> None:
+        service, sequencer, inbox, tick = self._service, self.sequencer, self._inbox, self.sequencer.tick
+        fresh = self._await_sensors()
+        if sequencer.outcome or inbox.sensors is None:
+            return
+        jitter = self._clock.begin_tick()
+        began = time.monotonic()
+        with service.lock:
+            state = sequencer.begin(inbox.sensors)
+        service.publish("state", state, tick, valid=fresh)
+        published = time.monotonic()
+        complete = self._await_commands()
+        answered = time.monotonic()
+
+        overran = self._paced and jitter + answered - began > sequencer.scenario.period
+        timing = Timing(began - self._origin, jitter, answered - published, overran or not (fresh and complete))
+        with service.lock:
+            actuation = sequencer.finish(timing)
+        service.publish("actuation", actuation, tick)
+
+        service.tick = tick
+        self._report_events()
+        self.late_ticks += timing.late
+        self._meters.observe(timing, began - self._last_began if self._paced and self._last_began else None)
+        self._meters.show_fallbacks(actuation.applied.fallbacks)
+        self._last_began = began
+        service.ticks.inc()
+        service.compute_time.observe(time.monotonic() - began - timing.latency)
+        if service.writer.link.connections != self._connections:  # Redis may have come back empty
+            self._enter(self.run.phase)
+        if not self._paced:
+            self._let_observers_catch_up()
+
+    def _await_sensors(self) -> bool:
+        sequencer, inbox = self.sequencer, self._inbox
+        if inbox.wait(lambda: inbox.sensed_at == sequencer.tick, self._clock.sensor_waits()):
+            return True
+        age = sequencer.tick - inbox.sensed_at
+        if age >= self._clock.patience_with_sensors and not self._service.stopping:
+            sequencer.trip("the plant is silent" if self._service.connected else "Redis is lost")
+            self._meters.tripped.set(1)
+            if not self._paced or age * sequencer.scenario.period > _BLIND_TIME:
+                sequencer.outcome = "failed"
+        return False
+
+    def _await_commands(self) -> bool:
+        """A controller that is known to be silent is not waited for, until it speaks again."""
+        inbox, tick, patience = self._inbox, self.sequencer.tick, self._clock.patience_with_controllers
+
+        def missing() -> list[str]:
+            return [role for role in CONTROLLERS if inbox.answered[role] < tick and inbox.misses[role] < patience]
+
+        if inbox.wait(lambda: not missing(), self._clock.command_waits()):
+            return True
+        for role in missing():
+            inbox.misses[role] += 1
+        return False
+
+    def _let_observers_catch_up(self) -> None:
+        """Unpaced, the streams would overtake them. One that stays behind is dropped until it speaks again."""
+        progress, oldest = self._inbox.progress, self.sequencer.tick - FEWEST_FRAMES * 3 // 4
+
+        def behind() -> list[str]:
+            return [role for role in _OBSERVERS if role in progress and progress[role].header.tick < oldest]
+
+        if behind() and not self._inbox.wait(lambda: not behind(), self._clock.sensor_waits()):
+            for role in behind():
+                del progress[role]
+
+    def _pause(self) -> None:
+        began = time.monotonic()
+        self._enter(pb.PHASE_PAUSED)
+        while self.paused and self._goes_on():
+            self._inbox.read(IDLE_WAIT)
+        self._enter(pb.PHASE_RUNNING)
+        self._clock.restart()
+        self._origin += time.monotonic() - began
+        self._last_began = 0.0
+
+    def _enter(self, phase: pb.Phase) -> None:
+        self.run.phase = phase
+        ticking = self._paced and phase == pb.PHASE_RUNNING
+        self._service.keep_time(ticking)
+        self._meters.running.set(ticking)
+        announce(self._service, self.run)
+        self._connections = self._service.writer.link.connections
+
+    def _fail(self, cause: str) -> None:
+        if not self.sequencer.outcome:
+            self.sequencer.failure = self.sequencer.failure or cause
+            self.sequencer.outcome = "failed"
+
+    def _report_events(self) -> None:
+        while self.sequencer.events:
+            self._service.report(self.sequencer.events.pop(0))

@@ -1,0 +1,71 @@
+"""What has reached the gateway during a run: commands, sensors and word of progress."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from railhil.control.roles import CONTROLLERS
+from railhil.frames import Sensors
+from railhil.v1 import frames_pb2 as pb
+from railhil.wire import from_message
+from railhil_services.gateway.sequencer import Sequencer
+from railhil_services.runtime.service import Service
+
+
+class Inbox:
+    def __init__(self, service: Service, sequencer: Sequencer) -> None:
+        self._service = service
+        self._sequencer = sequencer
+        self._plant_tick = -1
+        self.sensors: Sensors | None = None
+        self.sensed_at = -1  # the gateway's tick to which `sensors` belong
+        self.answered = dict.fromkeys(CONTROLLERS, -1)
+        self.misses = dict.fromkeys(CONTROLLERS, 0)
+        self.progress: dict[str, pb.Progress] = {}
+
+    def wait(self, satisfied: Callable[[], bool], waits: Iterable[float]) -> bool:
+        for timeout in waits:
+            if satisfied() or self._service.stopping:
+                break
+            self.read(timeout)
+        return satisfied()
+
+    def read(self, timeout: float) -> None:
+        for stream, message in self._service.receive(timeout):
+            if stream in CONTROLLERS:
+                self._command(stream, message)
+            elif stream == "sensors":
+                self._measurement(message)
+            elif stream == "progress":
+                self.progress[message.role] = message
+
+    def _command(self, role: str, message: Any) -> None:
+        tick = message.header.tick
+        if not self.answered[role] < tick <= self._sequencer.tick:
+            self._service.rejected("stale").inc()
+            return
+        self.answered[role], self.misses[role] = tick, 0
+        self._service.latest[role] = message
+        command = from_message(CONTROLLERS[role].command, message) if message.header.valid else None
+        self._sequencer.arbiter.offer(role, tick, command)
+
+    def _measurement(self, message: pb.Measurement) -> None:
+        tick, now = message.header.tick, self._sequencer.tick
+        # Once its watchdog has tripped, the plant counts ticks by itself.
+        if tick <= self._plant_tick or (tick > now and not message.watchdog_tripped) or not message.header.valid:
+            self._service.rejected("stale").inc()
+            return
+        sensors = from_message(Sensors, message.sensors)
+        if not self._fits(sensors):
+            self._service.rejected("garbage").inc()
+            return
+        if message.watchdog_tripped:
+            self._sequencer.trip("the plant's watchdog tripped")
+        self._plant_tick, self.sensors = tick, sensors
+        self.sensed_at = now if message.watchdog_tripped else tick
+
+    def _fits(self, sensors: Sensors) -> bool:
+        axles, cars = self._sequencer.layout.axles, self._sequencer.layout.cars
+        return (
+            len(sensors.wheel_speed) == len(sensors.cylinder_pressure) == len(sensors.motor_torque) == axles
+            and len(sensors.acceleration) == len(sensors.car_mass) == len(sensors.coupler_force) + 1 == cars
+        )

@@ -1,0 +1,33 @@
+"""The gateway's view of the loop, for Prometheus."""
+
+from railhil.control.roles import CONTROLLERS
+from railhil.frames import Timing
+from railhil_services.runtime.metrics import PERIODS, Metrics
+
+
+class LoopMeters:
+    def __init__(self, metrics: Metrics) -> None:
+        self._period = metrics.histogram("period_seconds", "From one tick's start to the next, in real time", PERIODS)
+        self._jitter = metrics.histogram("jitter_seconds", "How long after its due time a tick began")
+        self._latency = metrics.histogram("latency_seconds", "From the state's publication to the last command")
+        self._late = metrics.counter("late_ticks", "Ticks that missed a deadline")
+        fallback = metrics.gauge("fallback", "1 while a controller's fail-safe action is in force", "controller")
+        self._fallbacks = {role: fallback(role) for role in CONTROLLERS}
+        self._shown: list[str] = []
+        self.tripped = metrics.gauge("tripped", "1 if the current or the last run tripped or failed")
+        self.running = metrics.gauge("running", "1 while ticks are due in real time")
+
+    def observe(self, timing: Timing, period: float | None) -> None:
+        """`period` is None where ticks are not paced."""
+        self._latency.observe(timing.latency)
+        if period is not None:
+            self._period.observe(period)
+            self._jitter.observe(timing.jitter)
+        if timing.late:
+            self._late.inc()
+
+    def show_fallbacks(self, roles: list[str]) -> None:
+        if roles != self._shown:
+            self._shown = roles
+            for role, gauge in self._fallbacks.items():
+                gauge.set(role in roles)

@@ -1,0 +1,1 @@
+"""The recorder, and the MCAP files that it writes."""

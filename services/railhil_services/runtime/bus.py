@@ -1,0 +1,107 @@
+"""Reading and writing a rig's streams. Neither raises when Redis is away: frames are lost, and `connected` says so."""
+
+import hashlib
+import time
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from railhil_services.runtime import streams
+from railhil_services.runtime.link import TIMEOUT, Link
+
+LEASE_TIME = 1.0  # s
+FIELD = b"frame"
+_BLOCK = 0.5  # s that the server holds a read. It is coarse about that, so deadlines are kept here instead.
+
+# The check and the write are one step on the server, so a writer that has lost its lease cannot slip a frame in.
+_WRITE_UNDER_LEASE = """
+local holder = redis.call('GET', KEYS[1])
+if holder and holder ~= ARGV[1] then return 0 end
+redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])
+if KEYS[2] then redis.call('XADD', KEYS[2], 'MAXLEN', '~', ARGV[3], '*', 'frame', ARGV[4]) end
+return 1
+"""
+_SCRIPT_ID = hashlib.sha1(_WRITE_UNDER_LEASE.encode(), usedforsecurity=False).hexdigest()
+
+
+class Reader:
+    def __init__(self, url: str, rig: str, names: Iterable[str]) -> None:
+        self._names = {streams.key(rig, name).encode(): name for name in names}
+        self._cursors: dict[bytes, bytes] = {}
+        self.link = Link(url, self._find_cursors, patience=_BLOCK + TIMEOUT)
+
+    def read(self, timeout: float) -> list[tuple[str, bytes]]:
+        """All new frames, stream by stream in the order of `names`. A read that times out stays open for the next."""
+        if not self.link.open():
+            time.sleep(max(timeout, 0.0))
+            return []
+        if not self.link.outstanding:
+            self.link.send("XREAD", "BLOCK", int(_BLOCK * 1000), "STREAMS", *self._cursors, *self._cursors.values())
+        frames = []
+        for key, entries in self.link.reply(max(timeout, 0.0)) or ():
+            self._cursors[key] = entries[-1][0]
+            frames += [(self._names[key], fields[1]) for _, fields in entries if fields[0] == FIELD]
+        return frames
+
+    def _find_cursors(self, execute: Callable[..., Any]) -> None:
+        """Explicit ids throughout: reading from `$` twice would lose what came in between."""
+        for key, name in self._names.items():
+            newest = [entry[0] for entry in execute("XREVRANGE", key, "+", "-", "COUNT", 2)]
+            cursor = self._cursors.get(key)
+            if cursor is None:
+                skipped = newest[1:] if name in streams.ANNOUNCEMENTS else newest
+                self._cursors[key] = skipped[0] if skipped else b"0-0"
+            elif not newest or _order(newest[0]) < _order(cursor):  # the server has lost its data
+                self._cursors[key] = b"0-0"
+
+
+def _order(entry_id: bytes) -> list[int]:
+    return [int(part) for part in entry_id.split(b"-")]
+
+
+class Writer:
+    """Writes only while it holds its role's lease, which it takes whenever that is free."""
+
+    def __init__(self, url: str, rig: str, role: str, instance: str) -> None:
+        self._rig = rig
+        self._lease = streams.key(rig, f"lease:{role}")
+        self._instance = instance
+        self._claimed_at = -LEASE_TIME
+        self._holding = False
+        self.link = Link(url, lambda execute: execute("SCRIPT", "LOAD", _WRITE_UNDER_LEASE))
+
+    @property
+    def active(self) -> bool:
+        """As of the last reply."""
+        return self._holding and self.link.connected
+
+    @property
+    def displaced(self) -> bool:
+        """Another instance holds the lease."""
+        return not self._holding
+
+    def publish(self, stream: str, frame: bytes) -> None:
+        capacity = streams.capacity(stream, len(frame))
+        self._claim(LEASE_TIME, streams.key(self._rig, stream), capacity, frame)
+
+    def tend(self) -> None:
+        """Collect replies, and keep up the lease when there has been nothing to write."""
+        if time.monotonic() - self._claimed_at > LEASE_TIME / 5:
+            self._claim(LEASE_TIME)
+        self._collect(0.0)
+
+    def close(self) -> None:
+        """Let the lease run out at once, so that a standby need not wait."""
+        if self.link.connected:
+            self._claim(0.001)
+            self._collect(TIMEOUT)
+        self.link.close()
+
+    def _claim(self, lease_time: float, key: str = "", *entry: int | bytes) -> None:
+        if self.link.open():
+            keys = (self._lease, key) if key else (self._lease,)
+            self.link.send("EVALSHA", _SCRIPT_ID, len(keys), *keys, self._instance, int(lease_time * 1000), *entry)
+            self._claimed_at = time.monotonic()
+
+    def _collect(self, timeout: float) -> None:
+        while self.link.outstanding and (granted := self.link.reply(timeout)) is not None:
+            self._holding = bool(granted)

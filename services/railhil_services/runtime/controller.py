@@ -1,0 +1,80 @@
+"""Any control law as a service: read the state, step the law, publish its command."""
+
+import json
+import logging
+import time
+from typing import Any
+
+import grpc
+import numpy as np
+
+from railhil.control.law import Law
+from railhil.control.roles import CONTROLLERS, build_law
+from railhil.errors import InputError
+from railhil.frames import Event, State
+from railhil.model.control import Nominal
+from railhil.model.document import parse_document
+from railhil.v1 import frames_pb2 as pb
+from railhil.v1 import services_pb2 as api
+from railhil.v1 import services_pb2_grpc as rpc
+from railhil.wire import from_message, message_type
+from railhil_services.runtime.follower import Follower
+from railhil_services.runtime.options import Options
+from railhil_services.runtime.refusals import Busy, refusing
+
+_log = logging.getLogger(__name__)
+
+
+class ControllerService(Follower, rpc.ControllerServiceServicer):
+    _law: Law
+
+    def __init__(self, options: Options) -> None:
+        super().__init__(options, ["run", "state"])
+        self._retuned = self._failing = False
+        np.seterr(all="ignore")  # a NaN is the gateway's to refuse; warnings about it would only stall the loop
+
+    def prepare(self, run: pb.Run) -> None:
+        nominal = Nominal.model_validate_json(run.nominal)
+        self._settings = getattr(nominal.control, self.role)
+        self._law = build_law(self.role, nominal)
+        self._retuned = self._failing = False
+
+    def handle(self, stream: str, message: Any) -> None:
+        began = time.perf_counter()
+        if not self.advance_to(message.header.tick):
+            return
+        self.latest[stream] = message
+        if self._retuned:
+            self._retuned = False
+            self._law.tune(self._settings)
+            self.report(Event("tuned", self.role, self._settings.to_json()))
+        try:
+            self.publish(self.role, self._law.step(from_message(State, message)), self.tick)
+        except Exception as error:  # a law that fails must end in its fail-safe state, with the cause on record
+            self._disown(error)
+        self.compute_time.observe(time.perf_counter() - began)
+
+    def _disown(self, error: Exception) -> None:
+        invalid = message_type(CONTROLLERS[self.role].command)(header=self.header(self.tick, valid=False))
+        self.writer.publish(self.role, invalid.SerializeToString())
+        if not self._failing:
+            self._failing = True
+            _log.exception("the law failed")
+            self.report(Event("error", self.role, f"the {self.role} law failed: {error!r}"))
+
+    def add_rpcs(self, server: grpc.Server) -> list[str]:
+        rpc.add_ControllerServiceServicer_to_server(self, server)
+        return ["ControllerService"]
+
+    @refusing
+    def Tune(self, request: api.TuneRequest, context: grpc.ServicerContext) -> api.TuneResponse:
+        changes = parse_document(request.settings, "settings")
+        if not isinstance(changes.data, dict | None):
+            raise InputError("settings: should hold keys and values")
+        with self.lock:
+            if not self.ready or self.run.phase == pb.PHASE_ENDED:
+                raise Busy("no run is under way; settings for the next one go in its scenario")
+            if changes.data:
+                changes.data = json.loads(self._settings.to_json()) | changes.data
+                self._settings, self._retuned = changes.validate(type(self._settings)), True
+            return api.TuneResponse(settings=self._settings.to_json())

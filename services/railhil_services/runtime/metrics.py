@@ -1,0 +1,39 @@
+"""Prometheus metrics. Every series carries the labels `rig` and `role`."""
+
+from typing import Any
+
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector, disable_created_metrics
+
+# The default buckets begin at 5 ms, which cannot resolve a 10 ms loop.
+DURATIONS = tuple(
+    step * 1e-6
+    for step in (25, 50, 100, 200, 350, 500, 750, 1000, 1500, 2000, 3000, 5000, 7000, 10_000, 20_000, 50_000, 200_000)
+)
+# Close around the periods of 500, 200, 100 and 50 Hz.
+PERIODS = tuple(
+    sorted({round(ms * share / 1000, 7) for ms in (2, 5, 10, 20) for share in (0.5, 0.9, 0.99, 1.01, 1.1, 1.5)} | {0.2})
+)
+
+
+class Metrics:
+    def __init__(self, rig: str, role: str) -> None:
+        disable_created_metrics()
+        self.registry = CollectorRegistry()
+        self._labels = {"rig": rig, "role": role}
+        ProcessCollector(registry=self.registry)
+
+    def counter(self, name: str, text: str, *labels: str) -> Any:
+        return self._series(Counter, name, text, labels)
+
+    def gauge(self, name: str, text: str, *labels: str) -> Any:
+        return self._series(Gauge, name, text, labels)
+
+    def histogram(self, name: str, text: str, buckets: tuple[float, ...] = DURATIONS) -> Any:
+        return self._series(Histogram, name, text, (), buckets=[round(edge, 7) for edge in buckets])
+
+    def _series(self, kind: Any, name: str, text: str, labels: tuple[str, ...], **options: Any) -> Any:
+        """The series itself, or with `labels` a function from their values to the series."""
+        family = kind(f"railhil_{name}", text, [*self._labels, *labels], registry=self.registry, **options)
+        if labels:
+            return lambda *values: family.labels(*self._labels.values(), *values)
+        return family.labels(*self._labels.values())

@@ -1,0 +1,49 @@
+"""How a service is started. This module is light, because the command line's help imports it."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from railhil.errors import InputError
+
+REDIS_VARIABLE = "RAILHIL_REDIS_URL"
+DEFAULT_REDIS = "redis://127.0.0.1:6379"
+DEFAULT_RIG = "rig"
+FREE_PORT = "127.0.0.1:0"
+
+# Each role's service, as module:class. Only the one that is asked for gets imported.
+SERVICES = {
+    "gateway": "railhil_services.gateway.service:GatewayService",
+    "plant": "railhil_services.plant:PlantService",
+    "deceleration": "railhil_services.runtime.controller:ControllerService",
+    "readhesion": "railhil_services.runtime.controller:ControllerService",
+    "recorder": "railhil_services.recorder.service:RecorderService",
+}
+
+
+@dataclass(frozen=True)
+class Options:
+    role: str
+    redis: str = field(default=DEFAULT_REDIS, repr=False)  # it may hold a password
+    rig: str = DEFAULT_RIG
+    listen: str = FREE_PORT
+    metrics: str = FREE_PORT
+    recordings: Path = Path("recordings")
+    cpus: tuple[int, ...] = ()
+
+    def __post_init__(self) -> None:
+        check_rig_name(self.rig)
+        split_address(self.listen)
+        split_address(self.metrics)
+
+
+def check_rig_name(name: str) -> None:
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,62}", name):
+        raise InputError(f"'{name}' cannot name a rig: use up to 63 letters, digits, '.', '_' and '-'")
+
+
+def split_address(address: str) -> tuple[str, int]:
+    host, _, port = address.rpartition(":")
+    if not re.fullmatch(r"[\w.-]+|\[[0-9a-fA-F:]+\]", host) or not port.isdecimal() or int(port) > 65535:
+        raise InputError(f"'{address}' is not an address: write it as HOST:PORT, like 127.0.0.1:50051")
+    return host, int(port)

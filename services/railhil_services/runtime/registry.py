@@ -1,0 +1,37 @@
+"""Which services a rig has, and where they listen. An entry lapses unless its service keeps renewing it."""
+
+from railhil.v1.services_pb2 import Node
+from railhil_services.runtime import link, streams
+
+LIFETIME = 2.0  # s
+
+
+class Registry:
+    """Its methods raise one of link.FAILURES when Redis is away."""
+
+    def __init__(self, url: str, rig: str) -> None:
+        self._redis = link.client(url)
+        self._index = streams.key(rig, "nodes")
+
+    def renew(self, node: Node) -> None:
+        with self._redis.pipeline(transaction=False) as pipeline:
+            pipeline.set(self._key(node.instance), node.SerializeToString(), px=int(LIFETIME * 1000))
+            pipeline.sadd(self._index, node.instance)
+            pipeline.pexpire(self._index, int(LIFETIME * 1000))
+            pipeline.execute()
+
+    def withdraw(self, instance: str) -> None:
+        self._redis.delete(self._key(instance))
+
+    def nodes(self) -> list[Node]:
+        instances = sorted(member.decode() for member in self._redis.smembers(self._index))
+        entries = self._redis.mget([self._key(instance) for instance in instances]) if instances else []
+        if lapsed := [instance for instance, entry in zip(instances, entries, strict=True) if entry is None]:
+            self._redis.srem(self._index, *lapsed)
+        return [Node.FromString(entry) for entry in entries if entry is not None]
+
+    def close(self) -> None:
+        self._redis.connection_pool.disconnect()
+
+    def _key(self, instance: str) -> str:
+        return f"{self._index}:{instance}"

@@ -1,0 +1,111 @@
+"""What every service is: a loop on the bus, with a lease and metrics. The host adds gRPC around it."""
+
+import gc
+import logging
+import secrets
+import threading
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import grpc
+from google.protobuf.message import DecodeError
+
+from railhil.frames import Event
+from railhil.v1 import frames_pb2 as pb
+from railhil.wire import to_message
+from railhil_services.runtime import scheduling, streams
+from railhil_services.runtime.bus import Reader, Writer
+from railhil_services.runtime.metrics import Metrics
+from railhil_services.runtime.options import Options
+
+IDLE_WAIT = 0.05  # s
+
+_log = logging.getLogger(__name__)
+
+
+class Service(ABC):
+    """Only the loop's thread touches the bus. RPCs hold `lock` while they touch the service's state."""
+
+    def __init__(self, options: Options, inputs: Iterable[str]) -> None:
+        self.options = options
+        self.role = options.role
+        self.instance = f"{self.role}-{secrets.token_hex(4)}"
+        self.reader = Reader(options.redis, options.rig, inputs)
+        self.writer = Writer(options.redis, options.rig, self.role, self.instance)
+        self.lock = threading.Lock()
+        self.stopping = False
+        self.turned_at = time.monotonic()
+        self.run = pb.Run()
+        self.tick = 0
+        self.latest: dict[str, Any] = {}  # the newest message of each stream
+
+        self.metrics = Metrics(options.rig, self.role)
+        self.ticks = self.metrics.counter("ticks", "Ticks handled")
+        self.compute_time = self.metrics.histogram("compute_seconds", "Time spent on one tick, without waiting")
+        self.rejected = self.metrics.counter("frames_rejected", "Frames that were not used", "reason")
+        self.missed = self.metrics.counter("frames_missed", "Ticks that never reached this service")
+        self.metrics.gauge("lease_held", "1 if active, 0 if standby").set_function(lambda: self.writer.active)
+        self.metrics.gauge("bus_connected", "1 while Redis answers").set_function(lambda: self.connected)
+
+    @abstractmethod
+    def turn(self) -> None:
+        """One pass of the loop."""
+
+    def add_rpcs(self, server: grpc.Server) -> list[str]:
+        """Serve the role's own gRPC services, and return their names."""
+        return []
+
+    def close(self) -> None:
+        self.writer.close()
+        self.reader.link.close()
+
+    @property
+    def connected(self) -> bool:
+        return self.reader.link.connected and self.writer.link.connected
+
+    def poll(self, timeout: float) -> list[tuple[str, bytes]]:
+        self.turned_at = time.monotonic()
+        self.writer.tend()
+        return self.reader.read(timeout)
+
+    def receive(self, timeout: float) -> Iterator[tuple[str, Any]]:
+        """Announcements, and the frames of the current run."""
+        for stream, frame in self.poll(timeout):
+            message = self.parse(streams.MESSAGES[stream], frame)
+            if message is not None:
+                yield stream, message
+
+    def parse(self, message_type: Any, frame: bytes) -> Any:
+        """None for garbage, and for a frame of another run."""
+        try:
+            message = message_type.FromString(frame)
+        except DecodeError:
+            self.rejected("garbage").inc()
+            return None
+        if message_type is not pb.Run and not (self.run.run_id and message.header.run_id == self.run.run_id):
+            self.rejected("other_run").inc()
+            return None
+        return message
+
+    def header(self, tick: int, valid: bool = True) -> pb.Header:
+        return pb.Header(run_id=self.run.run_id, tick=tick, writer=self.instance, valid=valid)
+
+    def publish(self, stream: str, frame: Any, tick: int, valid: bool = True) -> None:
+        message = to_message(frame, self.header(tick, valid))
+        self.writer.publish(stream, message.SerializeToString())
+        self.latest[stream] = message
+
+    def report(self, event: Event, tick: int | None = None) -> None:
+        _log.info("%s: %s", event.kind, event.text)
+        self.publish("events", event, self.tick if tick is None else tick)
+
+    def settle(self) -> None:
+        """Before a run: after this, the collector has next to nothing to look through."""
+        gc.unfreeze()
+        gc.collect()
+        gc.freeze()
+
+    def keep_time(self, realtime: bool) -> None:
+        scheduling.ask_for_priority(realtime)

@@ -1,0 +1,37 @@
+"""The Redis streams of a rig, and the message that each carries."""
+
+from typing import Any
+
+from railhil.v1 import frames_pb2 as pb
+
+MESSAGES: dict[str, Any] = {
+    "run": pb.Run,
+    "scenario": pb.Run,
+    "progress": pb.Progress,
+    "events": pb.Event,
+    "state": pb.State,
+    "deceleration": pb.DecelerationCommand,
+    "slide": pb.SlideCommand,
+    "readhesion": pb.ReadhesionCommand,
+    "actuation": pb.Actuation,
+    "sensors": pb.Measurement,
+    "truth": pb.Truth,
+}
+# A service that starts late needs the last entry of these, to learn of the run.
+ANNOUNCEMENTS = ("run", "scenario")
+RECORDED = ("state", "deceleration", "slide", "readhesion", "actuation", "truth", "events")
+
+_BYTES_PER_STREAM = 4 * 2**20
+_MOST_FRAMES = 2000
+FEWEST_FRAMES = 200
+
+
+def capacity(stream: str, frame_size: int) -> int:
+    """How many frames a stream keeps."""
+    if stream in ANNOUNCEMENTS:
+        return 8
+    return max(min(_BYTES_PER_STREAM // (frame_size + 1), _MOST_FRAMES), FEWEST_FRAMES)
+
+
+def key(rig: str, name: str) -> str:
+    return f"railhil:{rig}:{name}"

@@ -1,0 +1,75 @@
+"""Real processes are killed and frozen while the train brakes."""
+
+import signal
+
+import numpy as np
+
+from railhil.v1.frames_pb2 import PHASE_ENDED, Run
+from support.rigs import COASTING, SHORT_STOP, eventually
+
+
+def texts(result, kind):
+    return [event.text for event in result.events if event.kind == kind]
+
+
+def test_the_train_stops_without_its_deceleration_service(bench):
+    bench.start(SHORT_STOP, "realtime")
+    bench.reach(1.0)
+    bench.cluster.children["deceleration"].kill()
+    result = bench.finish()
+    assert result.ending.outcome == "stopped"
+    assert abs(result.metrics["distance_error_pct"]) < 25
+    assert any("open loop" in text for text in texts(result, "fallback"))
+    assert result.exit_code == 3
+    last_command = max(tick.index for tick in result.trace.ticks if "deceleration" in tick.commands)
+    assert "deceleration" in result.trace.ticks[last_command + 5].actuation.applied.fallbacks
+
+
+def test_lockstep_outlives_a_frozen_controller_and_takes_it_back(bench):
+    bench.start([*COASTING, "track.gradient=-5 permille"])
+    bench.reach(0.5)
+    frozen = bench.cluster.children["deceleration"].process
+    frozen.send_signal(signal.SIGSTOP)
+    eventually(lambda: bench.client.status().fallbacks == ["deceleration"])
+    frozen.send_signal(signal.SIGCONT)
+    eventually(lambda: not bench.client.status().fallbacks)
+    bench.client.stop()
+    assert texts(bench.finish(), "rejoined") == ["deceleration is in control again"]
+
+
+def test_the_plant_brakes_by_itself_when_the_gateway_dies(bench):
+    bench.start([*COASTING, "start.speed=8 km/h"], "realtime")
+    bench.reach(0.3)
+    bench.cluster.children["gateway"].kill()
+    bench.restore()
+    run = eventually(lambda: (run := bench.client.status().run).phase == PHASE_ENDED and run)
+    assert (run.run_id, run.failure) == (bench.run_id, "the gateway was lost")
+    result = bench.result(Run(run_id=run.run_id, phase=run.phase, clock=run.clock, failure=run.failure))
+    assert any("watchdog" in text for text in texts(result, "trip"))
+    assert abs(result.metrics["final_speed_mps"]) < 0.01
+    silent_from = max(tick.index for tick in result.trace.ticks if tick.actuation)
+    braked_from = np.argmax(result.trace["truth.brake_force"][:, 0] > 0)
+    assert (braked_from - silent_from) * 0.01 <= 0.2 + 0.3 + 0.03  # the watchdog, then the brake's dead time
+
+
+def test_a_lost_redis_trips_the_rig_and_the_next_run_works(bench):
+    bench.start([*COASTING, "start.speed=8 km/h"], "realtime")
+    bench.reach(0.3)
+    bench.cluster.server.child.kill()
+    assert eventually(lambda: bench.client.status().run.failure) == "Redis is lost"
+    bench.cluster.revive()
+    eventually(lambda: bench.client.status().run.phase == PHASE_ENDED)
+    assert eventually(lambda: bench.cluster.node(bench.cluster.children["plant"]))
+    eventually(lambda: abs(bench.client.snapshot("plant").truth.speed) < 0.01)
+    bench.restore()
+    bench.start()
+    assert bench.finish().passed
+
+
+def test_a_lost_plant_fails_the_run(bench):
+    bench.start(COASTING, "realtime")
+    bench.reach(0.3)
+    bench.cluster.children["plant"].kill()
+    result = bench.finish()
+    assert result.verdict == "RIG FAILED: the plant is silent"
+    assert result.trace.ticks[-1].actuation.applied.emergency

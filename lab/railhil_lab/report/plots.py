@@ -90,7 +90,9 @@ def heat_map(
     hover = f"{_text(y_label)} %{{y}} at %{{x:.2f}}: %{{z:.4~g}} {_text(unit)}<extra></extra>"
     trace: dict[str, Any] = {"type": "heatmap", "x": _packed(x), "y0": 1, "dy": 1, "z": _packed(grid), "colorbar": bar}
     layout = _layout(x_label, y_label, marks)
-    layout["yaxis"] |= {"autorange": "reversed", "showgrid": False} | ({"dtick": 1} if len(grid) <= 12 else {})
+    layout["yaxis"] |= {"autorange": "reversed", "showgrid": False}
+    if len(grid) <= 12:
+        layout["yaxis"]["dtick"] = 1
     return Plot(title, {"data": [trace | scale | {"hovertemplate": hover}], "layout": layout})
 
 

@@ -100,7 +100,7 @@ def histogram(title: str, x_label: str, y_label: str, values: ArrayLike) -> Plot
     """Counts are on a logarithmic axis, so that a single outlier shows."""
     counts, edges = np.histogram(np.asarray(values, dtype=float), bins=60)
     trace = {"type": "bar", "x": _packed((edges[:-1] + edges[1:]) / 2), "y": _packed(counts)}
-    layout = _layout(x_label, y_label, ()) | {"showlegend": False, "bargap": 0.08}
+    layout: dict[str, Any] = _layout(x_label, y_label, ()) | {"showlegend": False, "bargap": 0.08}
     layout["yaxis"] |= {"type": "log", "dtick": 1, "range": [-0.3, float(np.log10(max(counts.max(), 10))) + 0.2]}
     return Plot(title, {"data": [trace], "layout": layout})
 

@@ -12,6 +12,7 @@ class Blender:
 
     def __init__(self, layout: Layout, period: float) -> None:
         self._layout = layout
+        self._period = period
         share = layout.inertia / layout.inertia.sum()
         self.dead_time = float(share @ layout.dead_time)
         self.lag = float(share @ layout.brake_lag)
@@ -31,7 +32,7 @@ class Blender:
         self._speed = abs(state.motion.speed)
         # The air brake answers late, so it is planned for the speed that the train will have by then.
         self._speed_ahead = max(self._speed - state.demand.brake * self._air.mean_delay, 0.0)
-        self._available, self._lasting = self._nothing, 0.0
+        self._available, self._lasting, self._lead = self._nothing, 0.0, 0.0
         if regenerate and state.sensors.regeneration_available:
             self._available = self._regeneration_limit(self._speed)
             ahead = np.minimum(self._available, self._regeneration_limit(self._speed_ahead))
@@ -39,6 +40,7 @@ class Blender:
         elif state.sensors.regeneration_available and self._regenerating.any():
             # Switched off, not lost: it can wait for the air brake to take its place.
             self._available = np.minimum(self._regenerating, self._regeneration_limit(self._speed))
+            self._lead = self._regeneration.mean_delay  # or its lag would add to the rising air brake
 
     def ceiling(self, air_gain: float) -> float:
         """The most effort on offer, if the air brake gives `air_gain` times its nominal force."""
@@ -66,10 +68,12 @@ class Blender:
         """Cylinder pressures and regeneration torques. Without `true_friction`, shoe friction counts as constant."""
         self._effort = effort
         air = max(effort - self._lasting, 0.0)
+        before = self._air.output
         self._air.step(air)
+        arriving = self._air.output + self._lead * (self._air.output - before) / self._period
         # Regeneration is the quicker brake, so it fills in whatever the air brake is not giving yet.
         available = float(self._available.sum()) / self.inertia
-        regenerated = min(max(effort - self._air.output, 0.0), available)
+        regenerated = min(max(effort - arriving, 0.0), available)
         self._regeneration.step(regenerated)
         regeneration = self._available * (regenerated / available) if available else self._nothing
         self._regenerating = regeneration

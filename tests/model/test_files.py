@@ -136,3 +136,8 @@ def test_any_text_is_a_quantity_or_a_clear_error(text):
 def test_a_damaged_file_never_gives_a_traceback(place, damage):
     with contextlib.suppress(InputError):
         assert parse_scenario(CLEAN[:place] + damage + CLEAN[place + 1 :]).format == 1
+
+
+def test_another_code_page_is_refused_rather_than_garbled(tmp_path):
+    with pytest.raises(InputError, match="line 8: not text in a known encoding"):
+        load(tmp_path, CLEAN + "name: \u041f\u043e\u0435\u0437\u0434", "cp1251")

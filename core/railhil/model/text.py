@@ -2,6 +2,7 @@
 
 import codecs
 import itertools
+import re
 from pathlib import Path
 
 from railhil.errors import InputError
@@ -13,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
 
 
 def detect_encoding(sample: bytes) -> str:
@@ -24,7 +26,10 @@ def detect_encoding(sample: bytes) -> str:
         return "utf-16-le" if sample[1:200:2].count(0) > sample[:200:2].count(0) else "utf-16-be"
     if _decode(sample, "utf-8") is not None:
         return "utf-8"
-    return "cp932" if _looks_japanese(_decode(sample, "cp932")) else "cp1252"
+    if _looks_japanese(_decode(sample, "cp932")):
+        return "cp932"
+    # Western text has single accents. Runs of them mean another code page or damaged UTF-8, which then fails to decode.
+    return "utf-8" if _NOT_WESTERN.search(sample) else "cp1252"
 
 
 def _decode(sample: bytes, encoding: str) -> str | None:
@@ -38,7 +43,7 @@ def _looks_japanese(text: str | None) -> bool:
     """Western text can decode as Shift-JIS by accident, but then it yields lone kanji inside Latin words."""
     if text is None:
         return False
-    wide = [ord(character) > 0x2000 and not "\uff61" <= character <= "\uff9f" for character in text]
+    wide = [b"\x81" <= character.encode("cp932", "replace") < b"\x99" for character in text]  # kana, common kanji
     in_a_row = any(first and second for first, second in itertools.pairwise(wide))
     return in_a_row or any("\u2000" < character < "\u3100" or "\uff00" < character < "\uff5f" for character in text)
 

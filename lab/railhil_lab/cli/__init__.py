@@ -1,5 +1,6 @@
 """The `railhil` command. Commands import what they need when they run, so that `--help` stays quick."""
 
+import io
 import os
 import sys
 
@@ -26,6 +27,8 @@ def main() -> None:
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")  # children only ever exec
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # users' text in an ASCII locale
     try:
         app()
     except InputError as error:

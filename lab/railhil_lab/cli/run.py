@@ -59,6 +59,7 @@ def _in_words(progress: "Progress") -> str:
 
 def _show(result: "Result", folder: Path) -> None:
     from railhil_lab.cli import terminal
+    from railhil_lab.report.figures import shown
     from railhil_lab.runner import REPORT
 
     rows = terminal.figures(
@@ -66,8 +67,9 @@ def _show(result: "Result", folder: Path) -> None:
     )
     rows += terminal.figures(result.timing, _TIMING if result.clock != "inline" else ())
     for expectation, value, passed in result.checks:
-        shown = terminal.quantity(expectation.figure, value)
-        rows.append((f"Expected: {expectation.name}", f"{shown}  {'met' if passed else 'NOT MET'}"))
+        rows.append(
+            (f"Expected: {expectation.name}", f"{shown(expectation.figure, value)}  {'met' if passed else 'NOT MET'}")
+        )
     terminal.table(("", ""), rows)
     for event in result.events[:_MOST_EVENTS]:
         terminal.say(f"{event.tick * result.scenario.period:7.2f} s  {event.text}")

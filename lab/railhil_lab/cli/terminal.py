@@ -10,7 +10,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from railhil.model.expectations import FIGURES, Figure
+from railhil.model.expectations import FIGURES
+from railhil_lab.report.figures import shown
 
 _PLAIN_INTERVAL = 2.0  # s between lines of progress when there is no terminal
 
@@ -50,20 +51,6 @@ def progress_line(first: str, quiet: bool = False) -> Iterator[Callable[[str], N
         yield show
 
 
-def quantity(figure: Figure, value: Any) -> str:
-    if value is None:
-        return "not measured"
-    if isinstance(value, list):
-        return ", ".join(map(str, value)) or "none"
-    if figure.unit == "s" and 0 < abs(value) < 0.1:
-        return f"{value * 1000:.2f} ms"
-    if figure.unit == "N":
-        return f"{value / 1000:.1f} kN"
-    if not figure.unit:
-        return f"{value:g}"
-    return f"{value:.2f} {'%' if figure.unit == 'percent' else figure.unit}"
-
-
 def figures(values: dict[str, Any], names: Iterable[str]) -> list[tuple[str, str]]:
     chosen = [FIGURES[name] for name in names]
-    return [(f.label, quantity(f, values[f.key])) for f in chosen if values[f.key] not in (None, [])]
+    return [(f.label, shown(f, values[f.key])) for f in chosen if values[f.key] not in (None, [])]

@@ -89,6 +89,7 @@ class SlideCommand:
 @dataclass(slots=True)
 class ReadhesionCommand:
     traction_torque: Floats
+    intervening: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
     terms: dict[str, float] = field(default_factory=dict)
 
 

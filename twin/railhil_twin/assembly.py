@@ -117,6 +117,7 @@ def build_axles(scenario: Scenario, layout: Layout, cars: Records, step: float, 
         axles[f"shoe_{name}"] = values
 
     axles["speed"] = axles["speed_before"] = scenario.start.speed
+    axles["unfitted"] = ~layout.has_speed_sensor
     axles["reading"] = scenario.start.speed / size
     axles["tooth_pitch"] = layout.per_axle(lambda vehicle: _circumference(vehicle) / sensors.teeth)
     axles["turned"] = axles["turned_before"] = axles["edge"] = axles["tooth_pitch"] * random.random(layout.axles)

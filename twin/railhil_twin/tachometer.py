@@ -21,7 +21,7 @@ def read_speed(world: Record, axle: Record, noise: float) -> float:
         axle.reported = axle.reading + _FAULTY_NOISE * noise
     elif axle.sensor_mode != FROZEN:
         axle.reported = axle.reading
-    return axle.reported
+    return math.nan if axle.unfitted else axle.reported
 
 
 @compiled

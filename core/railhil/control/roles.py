@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 from railhil.control.deceleration import DecelerationController
 from railhil.control.law import Law
-from railhil.control.traction import ReadhesionController
-from railhil.frames import DecelerationCommand, ReadhesionCommand
+from railhil.control.readhesion import ReadhesionController
+from railhil.control.slide import SlideController
+from railhil.frames import DecelerationCommand, ReadhesionCommand, SlideCommand
 from railhil.model.control import Nominal
 from railhil.model.layout import Layout
 
@@ -18,6 +19,7 @@ class Role(NamedTuple):
 
 CONTROLLERS = {
     "deceleration": Role(DecelerationController, DecelerationCommand),
+    "slide": Role(SlideController, SlideCommand),
     "readhesion": Role(ReadhesionController, ReadhesionCommand),
 }
 

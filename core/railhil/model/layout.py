@@ -29,6 +29,7 @@ class Layout:
         self.radius = self.per_axle(lambda vehicle: vehicle.wheel_diameter / 2)
         self.inertia = self.axle_inertia(self.car_mass)
         self.length = sum(vehicle.length for vehicle in self.vehicles)
+        self.has_speed_sensor = np.isin(self.axle_car + 1, train.sensors.speed_sensors or range(1, self.cars + 1))
         self._place_axles()
         self._fit_motors()
         self._fit_brakes()

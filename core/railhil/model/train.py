@@ -158,6 +158,7 @@ class Group(Model):
 class Instruments(Model):
     """The sensors that are fitted. Errors are standard deviations; offsets and gains are drawn once per run."""
 
+    speed_sensors: Annotated[tuple[Count, ...], Field(min_length=1)] | None = None  # cars, from 1; all if left out
     teeth: Count = 90  # pulses per turn of a wheel
     timer_resolution: Annotated[u.Time, u.POSITIVE] = 1e-6
     tooth_error: Spread = 0.002  # of the pitch
@@ -199,7 +200,7 @@ class Train(Model):
         cars = sum(group.count for group in self.formation)
         if cars > MAX_CARS:
             raise problem(f"has {cars} cars; the limit is {MAX_CARS}", "formation")
-        for key, fitted in (("accelerometers", cars), ("coupler_gauges", cars - 1)):
+        for key, fitted in (("speed_sensors", cars), ("accelerometers", cars), ("coupler_gauges", cars - 1)):
             if max(getattr(self.sensors, key) or (), default=0) > fitted:
                 raise problem(f"the highest possible number is {fitted}", "sensors", key)
         return self

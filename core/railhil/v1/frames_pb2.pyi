@@ -174,7 +174,7 @@ class SlideCommand(_message.Message):
     def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ..., valve: _Optional[_Iterable[_Union[Valve, str]]] = ..., regeneration_share: _Optional[_Iterable[float]] = ..., slide_degree: _Optional[_Iterable[float]] = ..., terms: _Optional[_Mapping[str, float]] = ...) -> None: ...
 
 class ReadhesionCommand(_message.Message):
-    __slots__ = ("header", "traction_torque", "terms")
+    __slots__ = ("header", "traction_torque", "terms", "intervening")
     class TermsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -185,10 +185,12 @@ class ReadhesionCommand(_message.Message):
     HEADER_FIELD_NUMBER: _ClassVar[int]
     TRACTION_TORQUE_FIELD_NUMBER: _ClassVar[int]
     TERMS_FIELD_NUMBER: _ClassVar[int]
+    INTERVENING_FIELD_NUMBER: _ClassVar[int]
     header: Header
     traction_torque: _containers.RepeatedScalarFieldContainer[float]
     terms: _containers.ScalarMap[str, float]
-    def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ..., traction_torque: _Optional[_Iterable[float]] = ..., terms: _Optional[_Mapping[str, float]] = ...) -> None: ...
+    intervening: _containers.RepeatedScalarFieldContainer[int]
+    def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ..., traction_torque: _Optional[_Iterable[float]] = ..., terms: _Optional[_Mapping[str, float]] = ..., intervening: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class Timing(_message.Message):
     __slots__ = ("started", "jitter", "latency", "late")

@@ -11,6 +11,7 @@ from railhil.frames import Applied, Sensors
 from railhil.model.expectations import METRICS, Expectation
 from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
+from railhil_lab.scoring.interventions import InterventionScorer
 from railhil_lab.scoring.stopping import StopScorer
 from railhil_lab.scoring.timing import TimingScorer
 from railhil_lab.scoring.trace import Trace
@@ -40,6 +41,7 @@ class Result:
         self.stop = StopScorer(scenario.train)
         self.clockwork = TimingScorer(scenario.period, paced=clock == "realtime")
         self._wheels = WheelScorer(self.layout, scenario.period)
+        self._interventions = InterventionScorer()
         self._digest = hashlib.sha256()
         self._saturated_ticks = self._fallback_ticks = self._whole_ticks = 0
         self._lost: list[str] = []
@@ -56,6 +58,7 @@ class Result:
     def _add(self, tick: Tick) -> None:
         state, truth, time = tick.state, tick.truth, tick.index * self.scenario.period
         self.trace.add(tick)
+        self._interventions.add(tick)
         demand = state.demand if state else None
         if truth:
             self._has_truth = True
@@ -80,6 +83,7 @@ class Result:
     def metrics(self) -> dict[str, Any]:
         """By their keys in summary.json."""
         found = self.stop.metrics() | self._wheels.metrics() if self._has_truth else {}
+        found["interventions"] = self._interventions.count
         found["saturated_time_s"] = self._saturated_ticks * self.scenario.period
         found["fallback_time_s"] = self._fallback_ticks * self.scenario.period
         return {figure.key: found.get(figure.key) for figure in METRICS.values()}

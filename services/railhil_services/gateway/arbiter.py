@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from railhil.control.roles import CONTROLLERS
 from railhil.frames import APPLY, VENT, Applied, Demand, Event, Floats
 from railhil.model.layout import Layout
 
@@ -38,7 +37,6 @@ class Arbiter:
             },
             "readhesion": {"traction_torque": (-traction, traction)},
         }
-        self._roles = [role for role in FALLBACKS if role in CONTROLLERS]
         self._commands: dict[str, Any] = dict.fromkeys(FALLBACKS)
         self._command_tick = dict.fromkeys(FALLBACKS, -1)
         self._complaint = dict.fromkeys(FALLBACKS, "")
@@ -55,7 +53,7 @@ class Arbiter:
 
     def decide(self, tick: int, demand: Demand, car_mass: Floats) -> Applied:
         """A command that is missing or invalid leaves the last good one in force, for LOST_AFTER_TICKS at most."""
-        self._note_lost([role for role in self._roles if tick - self._command_tick[role] >= LOST_AFTER_TICKS])
+        self._note_lost([role for role in FALLBACKS if tick - self._command_tick[role] >= LOST_AFTER_TICKS])
         layout, released = self._layout, self._released
         brake, slide, drive = (None if role in self._lost else self._commands[role] for role in FALLBACKS)
 
@@ -92,7 +90,7 @@ class Arbiter:
     def _note_lost(self, lost: list[str]) -> None:
         if lost == self._lost:
             return
-        for role in self._roles:
+        for role in FALLBACKS:
             if role in lost and role not in self._lost:
                 cause = f"invalid ({self._complaint[role]})" if self._complaint[role] else "lost"
                 self._report(Event("fallback", role, f"{role} {cause} for {LOST_AFTER_TICKS} ticks: {FALLBACKS[role]}"))

@@ -16,6 +16,7 @@ SERVICES = {
     "gateway": "railhil_services.gateway.service:GatewayService",
     "plant": "railhil_services.plant:PlantService",
     "deceleration": "railhil_services.runtime.controller:ControllerService",
+    "slide": "railhil_services.runtime.controller:ControllerService",
     "readhesion": "railhil_services.runtime.controller:ControllerService",
     "recorder": "railhil_services.recorder.service:RecorderService",
 }

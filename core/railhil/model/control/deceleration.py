@@ -1,4 +1,4 @@
-"""What a controller is given before a run: the nominal train, the period and its settings."""
+"""Settings of the deceleration controller."""
 
 from typing import Annotated, Literal
 
@@ -6,7 +6,7 @@ from pydantic import Field
 
 from railhil.model import units as u
 from railhil.model.base import Model
-from railhil.model.train import Lag, Train
+from railhil.model.train import Lag
 
 
 class DecelerationSettings(Model):
@@ -19,19 +19,3 @@ class DecelerationSettings(Model):
     # How far `profile` may depart from the demand to regain the plan, as a share of the demand.
     catch_up: Annotated[u.Ratio, Field(ge=0, le=0.5)] = 0.16
     holding_brake: u.Fraction = 0.6  # of full service
-
-
-class ReadhesionSettings(Model):
-    suppression: bool = True
-    ramp_time: Lag = 2.0  # from nothing to full force
-
-
-class Control(Model):
-    deceleration: DecelerationSettings = Field(default_factory=DecelerationSettings)
-    readhesion: ReadhesionSettings = Field(default_factory=ReadhesionSettings)
-
-
-class Nominal(Model):
-    train: Train
-    period: Annotated[u.Time, u.POSITIVE]
-    control: Control

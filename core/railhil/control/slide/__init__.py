@@ -1,0 +1,5 @@
+"""Wheel slide protection."""
+
+from railhil.control.slide.controller import SlideController
+
+__all__ = ["SlideController"]

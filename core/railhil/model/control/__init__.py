@@ -1,0 +1,24 @@
+"""What a controller is given before a run: the nominal train, the period and its settings."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from railhil.model import units as u
+from railhil.model.base import Model
+from railhil.model.control.deceleration import DecelerationSettings
+from railhil.model.control.readhesion import ReadhesionSettings
+from railhil.model.control.slide import SlideSettings
+from railhil.model.train import Train
+
+
+class Control(Model):
+    deceleration: DecelerationSettings = Field(default_factory=DecelerationSettings)
+    slide: SlideSettings = Field(default_factory=SlideSettings)
+    readhesion: ReadhesionSettings = Field(default_factory=ReadhesionSettings)
+
+
+class Nominal(Model):
+    train: Train
+    period: Annotated[u.Time, u.POSITIVE]
+    control: Control

@@ -1,18 +1,113 @@
 """From wheel speeds to valve commands."""
 
+import math
+
 import numpy as np
 
-from railhil.frames import APPLY, SlideCommand, State
+from railhil.control.slide.laws import LAWS, Advice
+from railhil.control.slide.modulator import Modulator
+from railhil.frames import APPLY, Floats, SlideCommand, State
 from railhil.model.control import SlideSettings
 from railhil.model.layout import Layout
+
+# All assumed. Depths are in units of the allowed slip.
+_WATCH_DEPTH = 0.6
+_ONSET_RATE = 1.0  # m/s2
+_SURE_DEPTH = 1.8  # a steady slip below this may be a wheel whose diameter is not learnt yet
+_SLOWEST = 0.6  # m/s, below which a toothed wheel is too slow to control on
+_RATE_LAG = 0.04  # s
+_PATIENCE = 1.0  # s of grip after which refilling is twice as fast
+_DEGREE_FADE = 2.0  # s from 1 to 0
+_HANDING_BACK = 2.0  # 1/s, the refill once the law is switched off
 
 
 class SlideController:
     def __init__(self, layout: Layout, period: float, settings: SlideSettings) -> None:
-        self._quiet = SlideCommand(np.full(layout.axles, APPLY), np.ones(layout.axles), np.zeros(layout.cars))
+        self._layout = layout
+        self._period = period
+        self._settings = settings
+        self._modulator = Modulator(layout, period)
+        self._bogie_first_axle = np.flatnonzero(np.diff(layout.axle_bogie, prepend=-1))
+        self._smoothing = -math.expm1(-period / _RATE_LAG)
+        self._engaged = np.zeros(layout.axles, dtype=bool)
+        self._rate = self._grip_time = self._nothing = np.zeros(layout.axles)
+        self._degree = np.zeros(layout.cars)
+        self._wheel: Floats | None = None  # on the last tick, unless that was a quiet one
+        self._started = self._busy = False
+        self._quiet = self._quiet_command()
 
     def tune(self, settings: SlideSettings) -> None:
-        pass
+        self._settings = settings
 
     def step(self, state: State) -> SlideCommand:
-        return self._quiet
+        if not self._started:
+            self._take_over(state)
+        motion, settings = state.motion, self._settings
+        speed = abs(motion.speed)
+        allowed = settings.slip_speed + settings.creep * speed
+        wheel = motion.axle_speed if motion.speed >= 0 else -motion.axle_speed
+        if not self._busy and (settings.law == "off" or not speed - np.fmin.reduce(wheel) > _WATCH_DEPTH * allowed):
+            self._wheel = None
+            return self._quiet
+
+        self._measure_rate(wheel, motion.acceleration if motion.speed >= 0 else -motion.acceleration)
+        depth, rate = self._worst((speed - wheel) / allowed), self._worst(self._rate)
+        able = np.isfinite(depth) & (speed > _SLOWEST)
+        depth = np.where(able, depth, 0.0)
+        advice = self._advise(state, depth, rate)
+        self._engaged &= able
+        valve, share = self._modulator.step(state, self._engaged, advice.release, advice.refill, settings.max_vent_time)
+
+        by_car = np.maximum.reduceat(advice.degree * self._engaged, self._layout.car_first_axle)
+        self._degree = np.minimum(np.maximum(by_car, self._degree - self._period / _DEGREE_FADE), 1.0)
+        self._busy = bool(self._engaged.any() or self._degree.any())
+        if not self._busy:
+            self._quiet = self._quiet_command()
+        return SlideCommand(valve, share, self._degree, self._terms())
+
+    def _advise(self, state: State, depth: Floats, rate: Floats) -> Advice:
+        """Also decides which axles the law is in charge of."""
+        if self._settings.law == "off":
+            self._engaged &= ~self._modulator.restored(state)
+            return Advice(self._nothing, self._nothing + _HANDING_BACK, self._nothing)
+        applied = state.applied
+        braked = self._worst(applied.cylinder_demand + applied.regeneration_torque) > 0
+        onset = braked & (depth > np.where(rate > _ONSET_RATE, 1.0, _SURE_DEPTH))
+        self._grip_time = (self._grip_time + self._period) * ((depth < 1) & self._engaged)
+        over = (self._grip_time > _PATIENCE) & self._modulator.restored(state)
+        self._engaged = self._worst(onset | (self._engaged & ~over))
+        release, refill, degree = LAWS[self._settings.law](depth, rate)
+        # The longer a wheel grips, the likelier it is that the rail has improved.
+        return Advice(
+            release, refill * (1 + (self._grip_time / _PATIENCE) ** 2), degree * (self._grip_time < _PATIENCE)
+        )
+
+    def _measure_rate(self, wheel: Floats, train_acceleration: float) -> None:
+        if self._wheel is None:
+            self._rate = self._nothing
+        else:
+            raw = train_acceleration - (wheel - self._wheel) / self._period
+            self._rate = np.where(np.isfinite(raw), self._rate + self._smoothing * (raw - self._rate), 0.0)
+        self._wheel = wheel
+
+    def _worst(self, per_axle: np.ndarray) -> np.ndarray:
+        """Axles that share a valve all take the highest of their values."""
+        if self._settings.acts_on == "axle":
+            return per_axle
+        return np.fmax.reduceat(per_axle, self._bogie_first_axle)[self._layout.axle_bogie]
+
+    def _take_over(self, state: State) -> None:
+        applied = state.applied
+        self._started = True
+        self._degree = applied.slide_degree
+        self._engaged = (applied.valve != APPLY) | (self._degree[self._layout.axle_car] > 0)
+        self._busy = bool(self._engaged.any())
+        if self._busy:
+            self._modulator.take_over(state, self._engaged)
+
+    def _terms(self) -> dict[str, float]:
+        return {"air_used": self._modulator.air_used, "protected_axles": float(np.count_nonzero(self._engaged))}
+
+    def _quiet_command(self) -> SlideCommand:
+        axles = self._layout.axles
+        return SlideCommand(np.full(axles, APPLY), np.ones(axles), np.zeros(self._layout.cars), self._terms())

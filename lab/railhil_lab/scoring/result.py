@@ -11,7 +11,9 @@ from railhil.frames import Applied, Sensors
 from railhil.model.expectations import METRICS, Expectation
 from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
+from railhil_lab.scoring.adhesion import AdhesionScorer
 from railhil_lab.scoring.interventions import InterventionScorer
+from railhil_lab.scoring.protection import ProtectionScorer
 from railhil_lab.scoring.stopping import StopScorer
 from railhil_lab.scoring.timing import TimingScorer
 from railhil_lab.scoring.trace import Trace
@@ -41,6 +43,8 @@ class Result:
         self.stop = StopScorer(scenario.train)
         self.clockwork = TimingScorer(scenario.period, paced=clock == "realtime")
         self._wheels = WheelScorer(self.layout, scenario.period)
+        self._protection = ProtectionScorer(self.layout.axles, scenario.period)
+        self._adhesion = AdhesionScorer(scenario, self.layout)
         self._interventions = InterventionScorer()
         self._digest = hashlib.sha256()
         self._saturated_ticks = self._fallback_ticks = self._whole_ticks = 0
@@ -66,6 +70,9 @@ class Result:
             self._wheels.add(truth, pulling=bool(demand and demand.traction and not demand.emergency))
         if state and tick.actuation:
             applied = tick.actuation.applied
+            if truth:
+                self._protection.add(applied.valve, state.motion.standstill, truth.speed)
+                self._adhesion.add(tick, self._wheels.eventful)
             self._whole_ticks += 1
             self._digest.update(_bits(state.sensors, applied))
             self.clockwork.add(tick.actuation.timing)
@@ -82,7 +89,8 @@ class Result:
     @cached_property
     def metrics(self) -> dict[str, Any]:
         """By their keys in summary.json."""
-        found = self.stop.metrics() | self._wheels.metrics() if self._has_truth else {}
+        found = self.stop.metrics() | self._wheels.metrics() | self._protection.metrics() if self._has_truth else {}
+        found["adhesion_used_pct"] = self._adhesion.percent
         found["interventions"] = self._interventions.count
         found["saturated_time_s"] = self._saturated_ticks * self.scenario.period
         found["fallback_time_s"] = self._fallback_ticks * self.scenario.period

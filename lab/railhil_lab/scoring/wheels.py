@@ -12,6 +12,7 @@ from railhil.truth import Truth
 # An event begins when wheel and car differ by more than both of a pair, and ends below half of that.
 SLIDE = 3 * KMH, 0.05
 SLIP = 1 * KMH, 0.03
+DEEP_SLIDE = 30 * KMH
 LOCKED = 1 * KMH
 LOCK_COUNTS_ABOVE = 5 * KMH
 
@@ -52,7 +53,8 @@ class WheelScorer:
         self._layout = layout
         self._slides, self._slips = _Events(layout.axles, SLIDE), _Events(layout.axles, SLIP)
         self._lock = Longest(layout.axles, period)
-        self._eventful = False
+        self._deep_slide = Longest(layout.axles, period)
+        self.eventful = False
         self._traction = self._coupler_force = self._air_used = 0.0
         self._traction_ticks = 0
 
@@ -63,10 +65,11 @@ class WheelScorer:
             self._traction += abs(float(truth.rail_force @ self._layout.driven))
             self._traction_ticks += 1
         car_speed = truth.car_speed[self._layout.axle_car]
-        if self._eventful or np.abs(truth.wheel_speed - car_speed).max() > SLIP[0]:
+        if self.eventful or np.abs(truth.wheel_speed - car_speed).max() > SLIP[0]:
             speed, wheel = np.abs(car_speed), np.abs(truth.wheel_speed)
-            self._eventful = self._slides.add(speed - wheel, speed) | self._slips.add(wheel - speed, speed)
+            self.eventful = self._slides.add(speed - wheel, speed) | self._slips.add(wheel - speed, speed)
             self._lock.add((wheel < LOCKED) & (speed > LOCK_COUNTS_ABOVE))
+            self._deep_slide.add(speed - wheel > DEEP_SLIDE)
 
     def metrics(self) -> dict[str, Any]:
         return {
@@ -75,6 +78,7 @@ class WheelScorer:
             "slide_events": int(self._slides.counts.sum()),
             "slid_axles": self._slides.axles,
             "max_lock_time_s": self._lock.time,
+            "max_deep_slide_time_s": self._deep_slide.time,
             "slip_events": int(self._slips.counts.sum()),
             "slipped_axles": self._slips.axles,
             "mean_tractive_force_n": self._traction / self._traction_ticks if self._traction_ticks else None,

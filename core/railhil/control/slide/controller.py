@@ -6,6 +6,7 @@ import numpy as np
 
 from railhil.control.slide.laws import LAWS, Advice
 from railhil.control.slide.modulator import Modulator
+from railhil.control.slide.probe import Probe
 from railhil.frames import APPLY, Floats, SlideCommand, State
 from railhil.model.control import SlideSettings
 from railhil.model.layout import Layout
@@ -17,6 +18,8 @@ _SURE_DEPTH = 1.8  # a steady slip below this may be a wheel whose diameter is n
 _SLOWEST = 0.6  # m/s, below which a toothed wheel is too slow to control on
 _RATE_LAG = 0.04  # s
 _PATIENCE = 1.0  # s of grip after which refilling is twice as fast
+_QUICK_REFILL = 0.92, 4.0  # up to this share of the force that the rail last carried, at this rate in 1/s
+_PROBING = 0.3, -0.8  # the force falls at this rate in 1/s, until the wheel recovers at this one in m/s2
 _DEGREE_FADE = 2.0  # s from 1 to 0
 _HANDING_BACK = 2.0  # 1/s, the refill once the law is switched off
 
@@ -26,11 +29,12 @@ class SlideController:
         self._layout = layout
         self._period = period
         self._settings = settings
-        self._modulator = Modulator(layout, period)
+        self._modulator = Modulator(layout, period, self._worst)
+        self._probe = Probe(layout.axles, period)
         self._bogie_first_axle = np.flatnonzero(np.diff(layout.axle_bogie, prepend=-1))
         self._smoothing = -math.expm1(-period / _RATE_LAG)
         self._engaged = np.zeros(layout.axles, dtype=bool)
-        self._rate = self._grip_time = self._nothing = np.zeros(layout.axles)
+        self._rate = self._carried = self._grip_time = self._nothing = np.zeros(layout.axles)
         self._degree = np.zeros(layout.cars)
         self._wheel: Floats | None = None  # on the last tick, unless that was a quiet one
         self._started = self._busy = False
@@ -73,10 +77,19 @@ class SlideController:
         applied = state.applied
         braked = self._worst(applied.cylinder_demand + applied.regeneration_torque) > 0
         onset = braked & (depth > np.where(rate > _ONSET_RATE, 1.0, _SURE_DEPTH))
-        self._grip_time = (self._grip_time + self._period) * ((depth < 1) & self._engaged)
+        release, refill, degree = LAWS[self._settings.law](depth, rate)
+        force = self._modulator.force(state)
+        # At the edge of a slide, the rail carries the brake's force less what slows the wheelset.
+        edge = (depth > 1) & ((self._grip_time > 0) | ~self._engaged)
+        self._carried = np.where(edge, force - self._layout.rotating_mass * rate, self._carried)
+        self._grip_time = (self._grip_time + self._period) * ((depth <= 1) & self._engaged)
         over = (self._grip_time > _PATIENCE) & self._modulator.restored(state)
         self._engaged = self._worst(onset | (self._engaged & ~over))
-        release, refill, degree = LAWS[self._settings.law](depth, rate)
+        gap = np.minimum(np.maximum(_QUICK_REFILL[0] * self._carried / force - 1, 0.0), 1.0)
+        refill = refill + _QUICK_REFILL[1] * gap * ((refill > 0) & (depth < _WATCH_DEPTH))
+        probed = self._worst(self._probe.choose(self._engaged, np.isfinite(state.motion.axle_speed)))
+        easing = _PROBING[0] * force / self._layout.rotating_mass * (probed & (rate > _PROBING[1]))
+        release, refill = np.maximum(release, easing), refill * ~probed
         # The longer a wheel grips, the likelier it is that the rail has improved.
         return Advice(
             release, refill * (1 + (self._grip_time / _PATIENCE) ** 2), degree * (self._grip_time < _PATIENCE)

@@ -18,8 +18,8 @@ class Advice(NamedTuple):
 
 
 _FULL_RELEASE = 1e4  # more than any valve gives
-_VENT_RATE = 3.0  # fitted, like the next two
-_RECOVERY_RATE = -0.3
+_VENT_RATE = 6.0  # fitted, like the next two
+_RECOVERY_RATE = -0.1
 _STEPPED_REFILL = 0.5
 
 
@@ -37,7 +37,7 @@ _RATES = np.array([-4.0, -0.8, 0.0, 2.0, 12.0])  # surging, recovering, steady, 
 # A row for each depth and a column for each rate (fitted).
 _RULES = np.array(
     [
-        [[0, 0, 0, 4, 90], [0, 0, 3, 18, 110], [0, 4, 15, 35, 140]],  # release
+        [[0, 0, 0, 10, 130], [0, 0, 3, 35, 180], [0, 3, 12, 50, 200]],  # release
         [[1.5, 0, 0.2, 0, 0], [1, 0, 0, 0, 0], [0, 0, 0, 0, 0]],  # refill
         [[0, 0, 0, 0.2, 0.7], [0.2, 0.3, 0.5, 0.7, 1], [0.6, 0.8, 1, 1, 1]],  # degree
     ]

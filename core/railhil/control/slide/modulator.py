@@ -1,5 +1,7 @@
 """From a wanted change of brake force to valve pulses and a share of regeneration."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from railhil.frames import APPLY, HOLD, VENT, Bools, Floats, Ints, State
@@ -13,7 +15,9 @@ _FORCED_APPLY = 2.0  # s after the venting time ran out
 
 
 class Modulator:
-    def __init__(self, layout: Layout, period: float) -> None:
+    def __init__(self, layout: Layout, period: float, worst: Callable[[np.ndarray], np.ndarray]) -> None:
+        """`worst` gives all axles that share a valve the highest of their values."""
+        self._worst = worst
         self._layout = layout
         self._period = period
         self._vent_share = -np.expm1(-period / layout.per_axle(lambda vehicle: vehicle.brake.vent_lag))
@@ -34,6 +38,11 @@ class Modulator:
         self._inherited = torque = state.applied.regeneration_torque
         self._share = np.where(engaged & (most > 0), np.minimum(torque / np.maximum(most, 1e-9), 1.0), 1.0)
 
+    def force(self, state: State) -> Floats:
+        """Roughly what each axle brakes with."""
+        air = np.fmax(state.sensors.cylinder_pressure, 0.0) * self._force_per_pressure
+        return air + state.applied.regeneration_torque * self._layout.force_per_torque + 1.0
+
     def restored(self, state: State) -> Bools:
         filled = state.sensors.cylinder_pressure >= _FULL * state.applied.cylinder_demand - _PRESSURE_MARGIN
         return filled & (self._share >= _FULL)
@@ -50,20 +59,19 @@ class Modulator:
             ratio = np.maximum(self._inherited, 1e-9) / np.maximum(applied.regeneration_torque, 1e-9)
             self._share, self._inherited = np.where(engaged, np.minimum(self._share * ratio, 1.0), 1.0), None
 
-        force = pressure * self._force_per_pressure + applied.regeneration_torque * layout.force_per_torque
-        change = np.maximum(period * (refill - release * layout.rotating_mass / (force + 1.0)), -self._vent_share)
+        change = np.maximum(period * (refill - release * layout.rotating_mass / self.force(state)), -self._vent_share)
         filling = change > 0
         room = np.maximum(demand - pressure, 1.0) * self._fill_share
         duty = change * np.where(filling, np.maximum(pressure, _LEAST_FORCE * demand) / room, 1 / self._vent_share)
-        self._pulse = (self._pulse + np.minimum(duty, 1.0)) * engaged
+        self._pulse = -self._worst(-self._pulse - np.minimum(duty, 1.0)) * engaged
         pulse = np.rint(self._pulse).clip(-1, 1)
         self._pulse -= pulse
         # Holding must never keep more pressure than the driver asks for.
-        follows = ~engaged | (pulse > 0) | (demand < pressure - _PRESSURE_MARGIN)
+        follows = ~engaged | (pulse > 0) | self._worst(demand < pressure - _PRESSURE_MARGIN)
         valve = np.where(pulse < 0, VENT, np.where(follows, APPLY, HOLD))
 
         step = change * np.where(filling, np.maximum(self._share, _LEAST_FORCE), self._share)
-        self._share = np.where(engaged, np.minimum(self._share + step, 1.0), 1.0)
+        self._share = -self._worst(-np.where(engaged, np.minimum(self._share + step, 1.0), 1.0))
         # Cutting ahead by the motor's lag makes regeneration fall as promptly as the air does.
         lead = np.maximum(1 + np.minimum(change, 0.0) * engaged * layout.driven * layout.motor_lag / period, 0.0)
         return valve, self._share * lead

@@ -5,6 +5,7 @@ from railhil.control.readhesion.transfer import LoadTransfer
 from railhil.model.layout import Layout
 from railhil.model.loading import load_train
 from railhil_lab.simulation import simulate
+from railhil_lab.validation.readhesion import transfer_rows
 
 STATIC = np.full(4, 164e3)
 
@@ -58,3 +59,8 @@ def test_every_driven_axle_of_the_twin_gets_the_commanded_mu(name):
     reached = (result.trace["truth.rail_force"] / result.trace["truth.axle_load"])[-50:, driven].mean(axis=0)
     assert reached == pytest.approx(-mu if name == "reverse" else mu, rel=0.01)
     assert result.metrics["interventions"] == 0
+
+
+@pytest.mark.slow
+def test_the_twin_gives_the_published_steady_figures():
+    assert [row for row in transfer_rows() if not row.met] == []

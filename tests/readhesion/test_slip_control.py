@@ -46,6 +46,7 @@ def test_no_needless_intervention(name):
     assert readhesion.needless_interventions(name) == 0
 
 
+@pytest.mark.slow
 def test_a_speed_difference_alone_is_not_a_slip():
     result = run("hill-start", *readhesion.QUIET["with diameters 3 % apart"], "rate=50 Hz")
     assert np.ptp(result.trace["state.motion.axle_speed"][-1, :8]) > 1.3 * KMH
@@ -53,7 +54,7 @@ def test_a_speed_difference_alone_is_not_a_slip():
     assert force(result)[-1, :8] * result.metrics["final_speed_mps"] == pytest.approx(565e3, rel=0.03)
 
 
-@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("sign", [1, pytest.param(-1, marks=pytest.mark.slow)])
 def test_all_axles_slipping_together_are_caught_and_restored(sign):
     faults = "faults=[{at: 2.5 s, rail: {model: yamashita, friction: 0.15}}, {at: 5 s, rail: dry}]"
     result = run("hill-start", *LEVEL, f"start.speed={20 * sign} km/h", faults, "until=7 s")

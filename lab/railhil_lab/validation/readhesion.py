@@ -7,6 +7,7 @@ from typing import Final
 import numpy as np
 
 from railhil.frames import Floats
+from railhil.model.units import GRAVITY
 from railhil_lab.report.page import Section
 from railhil_lab.report.plots import Line, Plot, line_plot
 from railhil_lab.scoring.result import Result
@@ -61,7 +62,7 @@ def run(progress: Callable[[str], None]) -> Findings:
     starts = run_cases(wet_start.start, cases, progress)
     progress("single runs")
     induced = {name: induced_slip(name) for name in INDUCED}
-    rows = [*_transfer_rows(), *_induced_rows(induced), *_wet_rows(starts), *_start_rows()]
+    rows = [*transfer_rows(), *_induced_rows(induced), *_wet_rows(starts), *_start_rows()]
     baseline = [start for start in starts if not start.case.suppression]
     share = 100 * sum(start.followers for start in baseline) / sum(start.interventions for start in baseline)
     sections = [
@@ -88,13 +89,14 @@ def _steady(*overrides: str) -> tuple[Floats, Floats]:
     return force, force / load
 
 
-def _transfer_rows() -> list[Row]:
-    _, mu = _steady(f"{_LAW}.full_notch_mu={55 / 164}")
+def transfer_rows() -> list[Row]:
+    # The paper lists 164 kN an axle, but its 0.334 for 55 kN shows that this figure was worked with 16.8 t.
+    _, mu = _steady("train.vehicles.body.mass=67.2 t", f"{_LAW}.full_notch_mu={55e3 / (16.8e3 * GRAVITY)}")
     force, equal = _steady(f"{_LAW}.full_notch_mu=0.32", f"{_LAW}.load_compensation=true")
     total = float(force.sum())
     figures = [
         (
-            "Force over load at 55 kN an axle",
+            "Force over load at 55 kN on axles of 16.8 t",
             "0.295 to 0.383",
             f"{mu.min():.3f} to {mu.max():.3f}",
             "each within 0.002",

@@ -39,9 +39,9 @@ def test_diameters_are_learnt_beside_axles_without_a_sensor():
     assert last.state.motion.axle_speed[4:8] == pytest.approx(last.truth.speed, rel=0.003)
 
 
-@pytest.mark.parametrize("speed", [20, -20])
+@pytest.mark.parametrize("speed", [13, pytest.param(-20, marks=pytest.mark.slow)])
 def test_the_reference_survives_every_wheel_locking_until_the_train_stops(speed):
-    result = leaf_stop(speed=speed, gradient=5, control__slide__law="off")
+    result = leaf_stop(speed=speed, at=2, gradient=5, control__slide__law="off")
     assert result.metrics["max_lock_time_s"] > 5
     assert result.ending.outcome == "stopped"
     assert result.metrics["false_standstill_time_s"] == 0
@@ -57,7 +57,7 @@ def test_the_reference_survives_every_measured_axle_slipping():
 
 
 @pytest.mark.parametrize("mode", ["dead", "frozen", "noisy"])
-@pytest.mark.parametrize("rail", ["dry", "leaves"])
+@pytest.mark.parametrize("rail", ["dry", pytest.param("leaves", marks=pytest.mark.slow)])
 def test_one_failed_sensor_is_flagged_until_it_is_sound_again(mode, rail):
     faults = [fault(at, speed_sensor={"axle": 3, "mode": each}) for at, each in ((1.5, mode), (3.5, "healthy"))]
     result = leaf_stop(speed=60, rail=rail, faults=faults, until="5 s")

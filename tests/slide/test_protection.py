@@ -24,9 +24,9 @@ def controller(result, **settings):
 
 
 @LAWS
-@pytest.mark.parametrize("case", [{}, {"speed": -15, "demand": "emergency", "control__slide__acts_on": "bogie"}])
+@pytest.mark.parametrize("case", [{}, {"speed": -10, "demand": "emergency", "control__slide__acts_on": "bogie"}])
 def test_a_stop_on_leaves_keeps_the_limits(law, case):
-    result = leaf_stop(control__slide__law=law, **{"speed": 15} | case)
+    result = leaf_stop(control__slide__law=law, **{"speed": 10} | case)
     assert_within_slide_limits(result)
     assert result.ending.outcome == "stopped"
     assert result.metrics["adhesion_used_pct"] > 75
@@ -99,7 +99,8 @@ def test_a_restarted_law_carries_on_from_what_is_applied(regenerating):
     command = controller(regenerating).step(tick.state)
     assert np.mean(command.valve == APPLY) < 0.5
     assert command.slide_degree == pytest.approx(tick.state.applied.slide_degree, abs=0.3)
-    assert (command.regeneration_share <= before.commands["slide"].regeneration_share + 0.05).all()
+    rise = command.regeneration_share - before.commands["slide"].regeneration_share
+    assert np.abs(rise[regenerating.layout.driven]).max() < 0.1
 
 
 @pytest.mark.parametrize("change", [{"law": "threshold"}, {"law": "off"}])

@@ -151,4 +151,4 @@ class Odometry:
 
 
 def _any(values: Floats) -> bool:
-    return np.count_nonzero(values) > 0  # several times faster than ndarray.any
+    return bool(np.count_nonzero(values))  # several times faster than ndarray.any

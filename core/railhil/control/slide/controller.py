@@ -20,6 +20,7 @@ _RATE_LAG = 0.04  # s
 _PATIENCE = 1.0  # s of grip after which refilling is twice as fast
 _QUICK_REFILL = 0.92, 4.0  # up to this share of the force that the rail last carried, at this rate in 1/s
 _PROBING = 0.3, -0.8  # the force falls at this rate in 1/s, until the wheel recovers at this one in m/s2
+_LEAST_DEGREE = 0.1  # while a brake is held back, even if its wheel grips for the moment
 _DEGREE_FADE = 2.0  # s from 1 to 0
 _HANDING_BACK = 2.0  # 1/s, the refill once the law is switched off
 
@@ -62,7 +63,9 @@ class SlideController:
         self._engaged &= able
         valve, share = self._modulator.step(state, self._engaged, advice.release, advice.refill, settings.max_vent_time)
 
-        by_car = np.maximum.reduceat(advice.degree * self._engaged, self._layout.car_first_axle)
+        by_car = np.maximum.reduceat(
+            np.maximum(advice.degree, _LEAST_DEGREE) * self._engaged, self._layout.car_first_axle
+        )
         self._degree = np.minimum(np.maximum(by_car, self._degree - self._period / _DEGREE_FADE), 1.0)
         self._busy = bool(self._engaged.any() or self._degree.any())
         if not self._busy:

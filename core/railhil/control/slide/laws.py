@@ -20,7 +20,7 @@ class Advice(NamedTuple):
 _FULL_RELEASE = 1e4  # more than any valve gives
 _VENT_RATE = 6.0  # fitted, like the next two
 _RECOVERY_RATE = -0.1
-_STEPPED_REFILL = 0.5
+_STEPPED_REFILL = 2.0
 
 
 def threshold(depth: Floats, rate: Floats) -> Advice:
@@ -28,7 +28,11 @@ def threshold(depth: Floats, rate: Floats) -> Advice:
     recovering = rate < _RECOVERY_RATE
     vent = ((depth > 1) & ~recovering) | ((depth > 0.5) & (rate > _VENT_RATE))
     grips = (depth <= 1) & ~recovering & ~vent
-    return Advice(_FULL_RELEASE * vent, _STEPPED_REFILL * grips, np.where(vent, 1.0, 0.5 * (depth > 1)))
+    return Advice(
+        np.where(vent, _FULL_RELEASE, 0.0),
+        np.where(grips, _STEPPED_REFILL, 0.0),
+        np.where(vent, 1.0, 0.5 * (depth > 1)),
+    )
 
 
 # Where each triangular set peaks. Neighbours overlap so that memberships sum to one.

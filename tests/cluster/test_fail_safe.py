@@ -4,6 +4,7 @@ import signal
 
 import numpy as np
 
+from railhil.frames import APPLY, VENT
 from railhil.v1.frames_pb2 import PHASE_ENDED, Run
 from support.rigs import COASTING, SHORT_STOP, eventually
 
@@ -73,3 +74,33 @@ def test_a_lost_plant_fails_the_run(bench):
     result = bench.finish()
     assert result.verdict == "RIG FAILED: the plant is silent"
     assert result.trace.ticks[-1].actuation.applied.emergency
+
+
+def killed_and_restarted(bench, role):
+    """Returns the ticks during which the role's fail-safe action was in force, and those after it."""
+    bench.cluster.children[role].kill()
+    eventually(lambda: role in bench.client.status().fallbacks)
+    bench.cluster.start(role)
+    bench.reach(eventually(lambda: not (status := bench.client.status()).fallbacks and status).time + 0.5)
+    bench.client.stop()
+    ticks = bench.finish().trace.ticks
+    lost = [tick for tick in ticks if role in tick.actuation.applied.fallbacks]
+    return lost, [tick for tick in ticks if tick.index > lost[-1].index]
+
+
+def test_valves_go_to_apply_without_slide_protection(bench):
+    bench.start([*COASTING, "start.speed=120 km/h", "rail=leaves", "driver=[{brake: emergency}]"], "realtime")
+    eventually(lambda: max(bench.client.snapshot().actuation.applied.valve, default=0) > APPLY)
+    lost, after = killed_and_restarted(bench, "slide")
+    assert all((tick.actuation.applied.valve == APPLY).all() for tick in lost)
+    assert any((tick.actuation.applied.valve == VENT).any() for tick in after)
+
+
+def test_traction_goes_to_zero_without_readhesion_and_comes_back_gently(bench):
+    bench.start([*COASTING, "driver=[{traction: 1}]"], "realtime")
+    bench.reach(0.5)
+    lost, after = killed_and_restarted(bench, "readhesion")
+    assert not any(tick.actuation.applied.traction_torque.any() for tick in lost)
+    force = np.array([0, *(tick.truth.motor_force.max() for tick in after)])
+    assert force[-1] > 1000
+    assert np.diff(force).max() < 0.02 * 12e3

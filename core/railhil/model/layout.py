@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from railhil.frames import APPLY, Applied, Floats, Ints
+from railhil.frames import APPLY, Applied, Bools, Floats, Ints
 from railhil.model.shoes import Shoes
 from railhil.model.train import Motor, Train, Vehicle
 
@@ -44,7 +44,7 @@ class Layout:
         by_vehicle = self.per_axle(lambda vehicle: value(vehicle.motor) if vehicle.motor else undriven)
         return np.where(self.driven, by_vehicle, undriven)
 
-    def sum_by_car(self, per_axle: Floats) -> Floats:
+    def sum_by_car(self, per_axle: Floats | Bools) -> Floats:
         return np.add.reduceat(per_axle, self.car_first_axle)
 
     def axle_mass(self, car_mass: Floats) -> Floats:

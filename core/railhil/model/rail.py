@@ -8,6 +8,7 @@ from railhil.errors import suggestion
 from railhil.model import units as u
 from railhil.model.base import Model, problem
 from railhil.model.track import check_order
+from railhil.model.train import AxleRatios
 
 Friction = Annotated[u.Ratio, Field(gt=0, le=1)]
 
@@ -42,7 +43,7 @@ class Stretch(Model):
     drop: u.Fraction = 0.02
     slope: Annotated[u.PerSpeed, Field(le=1)] = 0.02 / u.KMH
     # Friction of each axle over that of the leading one. The last holds for all that follow.
-    axle_ratios: Annotated[tuple[Annotated[u.Ratio, Field(gt=0, le=10)], ...], Field(min_length=1)] = (1.0,)
+    axle_ratios: AxleRatios = (1.0,)
     variation: Annotated[u.Ratio, Field(ge=0, le=0.5)] = 0.0  # relative standard deviation along the track
     variation_length: Annotated[u.Position, Field(ge=0.1)] = 10.0
     wet_shoes: bool = False

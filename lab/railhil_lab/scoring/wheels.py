@@ -10,8 +10,7 @@ from railhil.model.units import KMH
 from railhil.truth import Truth
 
 # An event begins when wheel and car differ by more than both of a pair, and ends below half of that.
-SLIDE = 3 * KMH, 0.05
-SLIP = 1 * KMH, 0.03
+SLIDE = SLIP = 1 * KMH, 0.03
 DEEP_SLIDE = 30 * KMH
 LOCKED = 1 * KMH
 LOCK_COUNTS_ABOVE = 5 * KMH

@@ -6,13 +6,16 @@ from pathlib import Path
 
 from railhil.errors import InputError, suggestion
 from railhil_lab.report.page import Section, Table, write_page
-from railhil_lab.validation import deceleration
+from railhil_lab.validation import allocation, deceleration, readhesion, slide
 from railhil_lab.validation.findings import Findings, Row
 
 __all__ = ["METHODS", "Row", "validate"]
 
 METHODS: dict[str, Callable[[Callable[[str], None]], Findings]] = {
     "deceleration": deceleration.run,
+    "allocation": allocation.run,
+    "slide": slide.run,
+    "readhesion": readhesion.run,
 }
 
 _FORMAT = 1

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from railhil.control.deceleration.allocation import Allocator
 from railhil.control.delay import DelayedLag
 from railhil.frames import Floats, State
 from railhil.model.layout import Layout
@@ -17,6 +18,7 @@ class Blender:
         self.dead_time = float(share @ layout.dead_time)
         self.lag = float(share @ layout.brake_lag)
         self._air = DelayedLag(self.dead_time, self.lag, period)
+        self.allocator = Allocator(layout, period, self._air.mean_delay)
         motor_lag = float(layout.motor_lag[layout.driven].mean()) if layout.driven.any() else period
         self._regeneration = DelayedLag(0.0, motor_lag, period)
         self._force_ceiling = layout.train.brake_ceiling * layout.train.service_deceleration * layout.inertia.sum()
@@ -27,14 +29,18 @@ class Blender:
 
     def observe(self, state: State, regenerate: bool) -> None:
         layout = self._layout
-        self._axle_inertia = layout.axle_inertia(state.sensors.car_mass)
-        self.inertia = float(self._axle_inertia.sum())
+        axle_inertia = layout.axle_inertia(state.sensors.car_mass)
+        self.inertia = float(axle_inertia.sum())
+        self.allocator.step(state, axle_inertia, self._effort)
         self._speed = abs(state.motion.speed)
         # The air brake answers late, so it is planned for the speed that the train will have by then.
         self._speed_ahead = max(self._speed - state.demand.brake * self._air.mean_delay, 0.0)
         self._available, self._lasting, self._lead = self._nothing, 0.0, 0.0
         if regenerate and state.sensors.regeneration_available:
             self._available = self._regeneration_limit(self._speed)
+            if (strictness := self.allocator.strictness) is not None:
+                share = self.allocator.shares * (max(self._effort, state.demand.brake) * self.inertia)
+                self._available -= strictness * np.maximum(self._available - share, 0.0)
             ahead = np.minimum(self._available, self._regeneration_limit(self._speed_ahead))
             self._lasting = float(ahead.sum()) / self.inertia
         elif state.sensors.regeneration_available and self._regenerating.any():
@@ -82,7 +88,7 @@ class Blender:
         pressure = self._nothing
         if air > 0:
             lasting = self._available * ((effort - air) / available) if available else self._nothing
-            wanting = np.maximum(effort * self._axle_inertia - lasting, 0.0)
+            wanting = np.maximum(effort * self.inertia * self.allocator.shares - lasting, 0.0)
             force = wanting * (air / air_gain * self.inertia / max(wanting.sum(), 1e-9))
             pressure = self._pressure(force, true_friction)
         return pressure, regeneration / self._layout.force_per_torque

@@ -15,6 +15,7 @@ from railhil.model.units import GRAVITY
 _HOLDING_SPEED = 0.2  # m/s
 _HOLDING_MARGIN = 1.5  # on gravity's pull
 _LEARNING_SPEED = 1.0  # m/s
+_SLIDE_MAKE_UP = 0.15
 _SHORTEST_RAMP = 0.5  # s to full service
 _REPLANNING_DROP = 0.8  # a demand that falls below this share of the last one starts a new plan
 
@@ -27,7 +28,7 @@ class DecelerationController:
         self._plan = Plan(layout.train.free_running_time, period)
         self._response = Response(period)
         self._pi = SmithPI(self._blender.dead_time, self._blender.lag, 1.0, period)
-        self._effort = self._extra = self._last_demand = 0.0
+        self._effort = self._effort_before_slide = self._extra = self._last_demand = 0.0
         self._in_control = self._holding = False
         self._settings = settings
         self.tune(settings)
@@ -36,6 +37,7 @@ class DecelerationController:
         self._in_control &= settings.law == self._settings.law
         self._settings = settings
         train, blender = self._layout.train, self._blender
+        blender.allocator.tune(settings)
         # Both defaults make the brake's mean delay equal to the free-running time that the plan allows.
         ramp = max(2 * (train.free_running_time - blender.dead_time - blender.lag), _SHORTEST_RAMP)
         self._jerk = settings.jerk_limit or train.service_deceleration / ramp
@@ -51,7 +53,9 @@ class DecelerationController:
         profile = settings.law == "profile"
 
         blender.observe(state, settings.regeneration)
-        if speed > _LEARNING_SPEED:  # under every law, so that a change to `profile` finds the brakes known
+        sliding = blender.allocator.sliding
+        # Under every law, so that a change to `profile` finds the brakes known. A slide would teach it nonsense.
+        if speed > _LEARNING_SPEED and not sliding:
             self._learn(state, speed, direction, deceleration - uphill)
         air_gain = self._response.air_gain if profile else 1.0
         if not self._in_control or state.applied.emergency or "deceleration" in state.applied.fallbacks:
@@ -62,15 +66,16 @@ class DecelerationController:
         self._last_demand = demand
 
         ceiling = blender.ceiling(air_gain)
+        useful = min(ceiling, self._most_in_a_slide(demand - uphill, sliding))
         holding = self._holding = self._holds(state, speed)
         if holding or demand == 0:
             wanted = self._holding_effort(state) if holding else 0.0
             self._pi.take_over(self._effort, 0.0)
             self._extra = 0.0
         elif profile:
-            wanted = self._follow_profile(demand, speed, uphill + self._response.drag)
+            wanted = min(self._follow_profile(demand, speed, uphill + self._response.drag), useful)
         elif settings.law == "pi":
-            wanted = self._pi.wanted(demand, deceleration, ceiling)
+            wanted = min(self._pi.wanted(demand, deceleration, useful), useful)
         else:
             wanted = demand
 
@@ -87,6 +92,13 @@ class DecelerationController:
             "holding": float(holding),
         }
         return DecelerationCommand(pressure, regeneration, bool(saturated), terms)
+
+    def _most_in_a_slide(self, needed: float, sliding: float) -> float:
+        """Only cars that still adhere can make up for the others. More effort than that would be wind-up."""
+        if not sliding:
+            self._effort_before_slide = self._effort
+            return math.inf
+        return max(self._effort_before_slide, needed) * (1 + _SLIDE_MAKE_UP * (1 - sliding))
 
     def _learn(self, state: State, speed: float, direction: float, felt: float) -> None:
         layout, sensors, inertia = self._layout, state.sensors, self._blender.inertia

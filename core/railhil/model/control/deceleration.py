@@ -6,12 +6,15 @@ from pydantic import Field
 
 from railhil.model import units as u
 from railhil.model.base import Model
-from railhil.model.train import Lag
+from railhil.model.train import AxleRatios, Lag
 
 
 class DecelerationSettings(Model):
     law: Literal["open", "pi", "profile"] = "profile"
-    allocation: Literal["even"] = "even"
+    allocation: Literal["even", "graded", "adaptive"] = "even"
+    # For `graded`: each axle's friction over that of the leading one. The last holds for all that follow.
+    friction_ratios: AxleRatios = (1.0, 1.0167, 1.0624, 1.1144, 1.1550, 1.1972, 1.2409, 1.2862)
+    train_wide_slide_control: bool = True
     regeneration: bool = True
     jerk_limit: u.Jerk | None = None  # if left out, what the train's free-running time allows
     # Time constant of the closed loop. If left out, it follows from the brake's dead time and lag.

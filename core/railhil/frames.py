@@ -59,6 +59,7 @@ class Applied:
     slide_degree: Floats
     emergency: bool = False
     fallbacks: list[str] = field(default_factory=list)
+    independent_brake: float = 0.0
 
 
 @dataclass(slots=True)

@@ -16,7 +16,7 @@ def step_brake(world: Record, axle: Record, demand: float, valve: int, wet: bool
         axle.pressure += change
         world.air_used += max(change, 0.0) * axle.cylinder_volume / _ATMOSPHERE
 
-    pressing, rubbing = axle.pressing_per_pressure * axle.pressure, abs(axle.speed)
+    pressing, rubbing = max(axle.pressing_per_pressure * axle.pressure, axle.dragging), abs(axle.speed)
     friction = (
         axle.shoe_level
         * (pressing + axle.shoe_force_scale)
@@ -24,7 +24,8 @@ def step_brake(world: Record, axle: Record, demand: float, valve: int, wet: bool
         / (axle.shoe_force_fall * pressing + axle.shoe_force_scale)
         / (axle.shoe_speed_fall * rubbing + axle.shoe_speed_scale)
     )
-    axle.brake_force = pressing * friction * axle.shoe_factor * (axle.wet_factor if wet else 1.0)
+    friction *= axle.shoe_factor * axle.shoe_scatter * (axle.wet_factor if wet else 1.0)
+    axle.brake_force = pressing * friction * axle.rigging_factor
 
 
 @compiled

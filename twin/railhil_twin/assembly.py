@@ -121,6 +121,12 @@ def build_axles(scenario: Scenario, layout: Layout, cars: Records, step: float, 
     axles["reading"] = scenario.start.speed / size
     axles["tooth_pitch"] = layout.per_axle(lambda vehicle: _circumference(vehicle) / sensors.teeth)
     axles["turned"] = axles["turned_before"] = axles["edge"] = axles["tooth_pitch"] * random.random(layout.axles)
+
+    scatter = layout.per_car(lambda vehicle: vehicle.brake.friction_scatter)
+    if scatter.any():
+        scatter *= random.standard_normal(layout.cars)
+    axles["shoe_scatter"] = np.maximum(1 + scatter, 0.1)[layout.axle_car]
+    axles["rigging_factor"] = 1.0
     return axles
 
 

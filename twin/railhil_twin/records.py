@@ -35,6 +35,7 @@ AXLE = _record(
     pitch_frequency pitch_damping
     pressing_per_pressure max_pressure fill_share vent_share cylinder_volume
     shoe_level shoe_force_scale shoe_force_fall shoe_speed_scale shoe_speed_fall shoe_factor wet_factor
+    shoe_scatter rigging_factor dragging
     force_per_torque max_traction max_power max_regeneration regeneration_power fade_begins fade_ends motor_share
     diameter_factor tooth_pitch unfitted forced_friction
     speed slip rail_force wheel_torque_force load friction pitch_moment pitch_rate

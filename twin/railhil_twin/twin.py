@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from railhil.frames import APPLY, Applied, Sensors
-from railhil.model.faults import Fault
+from railhil.frames import APPLY, Applied, Bools, Floats, Sensors
+from railhil.model.faults import BrakeFault, Fault
 from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
 from railhil.truth import Truth
 from railhil_twin import assembly, kernel, tachometer
+from railhil_twin.brake_pipe import BrakePipe
 
 
 class Twin:
@@ -44,7 +45,8 @@ class Twin:
         if _starts_held(scenario):
             holding = scenario.control.deceleration.holding_brake * scenario.train.service_deceleration
             self._demands[:] = self._axles["pressure"] = layout.open_loop_pressure(holding, self._weighed_mass)
-        self._tick(layout.released(), advance=False)
+        self._pipe = scenario.train.brake_pipe and BrakePipe(layout, scenario.period, self._demands[0])
+        self._tick(layout.released(), self._demands[0], advance=False)
 
     @property
     def tick(self) -> int:
@@ -59,7 +61,11 @@ class Twin:
         arrays = applied.cylinder_demand, applied.valve, applied.traction_torque, applied.regeneration_torque
         if any(len(array) != self.layout.axles for array in arrays):  # compiled code checks no bounds
             raise ValueError(f"the train has {self.layout.axles} axles, and a command needs a value for each")
-        self._tick(applied, advance=True)
+        demand = self._pipe.step(applied.cylinder_demand) if self._pipe else applied.cylinder_demand
+        if applied.independent_brake:
+            layout = self.layout
+            demand = np.maximum(demand, applied.independent_brake * layout.independent * layout.service_pressure)
+        self._tick(applied, demand, advance=True)
 
     def inject(self, fault: Fault) -> None:
         """Let a fault take effect from the next step on, whatever its `at` says."""
@@ -72,10 +78,23 @@ class Twin:
             self._axles["forced_friction"][np.array(fault.adhesion.axles) - 1] = fault.adhesion.friction or 0.0
         if fault.brake_friction is not None:
             self._axles["shoe_factor"] = fault.brake_friction
+        if fault.brake_cut_out is not None:
+            self._axles["rigging_factor"][self._braked_by(fault.brake_cut_out)] = 0.0
+        if fault.brake_weak is not None:
+            self._axles["rigging_factor"][self._braked_by(fault.brake_weak)] = fault.brake_weak.factor
+        if fault.brake_dragging is not None:
+            full = self.layout.pressing_per_pressure * self.layout.service_pressure
+            np.copyto(self._axles["dragging"], fault.brake_dragging.share * full, where=self._braked_by(fault.brake_dragging))
         if fault.speed_sensor is not None:
             self._axles["sensor_mode"][fault.speed_sensor.axle - 1] = tachometer.MODES.index(fault.speed_sensor.mode)
 
-    def _tick(self, applied: Applied, advance: bool) -> None:
+    def _braked_by(self, brake: BrakeFault) -> Bools:
+        layout = self.layout
+        if brake.bogie is None:
+            return layout.axle_car == brake.car - 1
+        return layout.axle_bogie == layout.axle_bogie[layout.car_first_axle[brake.car - 1]] + brake.bogie - 1
+
+    def _tick(self, applied: Applied, demand: Floats, advance: bool) -> None:
         axles, cars = self.layout.axles, self.layout.cars
         by_axle, by_car = np.empty((kernel.AXLE_ROWS, axles)), np.empty((kernel.CAR_ROWS, cars))
         position, speed, acceleration, air_used = kernel.tick(
@@ -88,7 +107,7 @@ class Twin:
             self._variation,
             self._demands,
             self._valves,
-            applied.cylinder_demand,
+            demand,
             applied.valve,
             applied.traction_torque,
             applied.regeneration_torque,

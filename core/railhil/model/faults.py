@@ -25,12 +25,30 @@ class SpeedSensorFault(Model):
     mode: Literal["healthy", "dead", "frozen", "noisy"]
 
 
+class BrakeFault(Model):
+    """A car's brake, or that of one of its bogies. The pressure sensor sits upstream, and shows nothing amiss."""
+
+    car: Count
+    bogie: Count | None = None
+
+
+class WeakBrake(BrakeFault):
+    factor: u.Fraction = 0.6  # 1 mends it
+
+
+class DraggingBrake(BrakeFault):
+    share: u.Fraction = 0.2  # of the full-service shoe force, which stays on; 0 mends it
+
+
 class Fault(Model):
     at: u.Time = 0.0
     regeneration: Literal["lost", "restored"] | None = None
     rail: Rail | None = None
     adhesion: AdhesionFault | None = None
     brake_friction: Factor | None = None
+    brake_cut_out: BrakeFault | None = None
+    brake_weak: WeakBrake | None = None
+    brake_dragging: DraggingBrake | None = None
     speed_sensor: SpeedSensorFault | None = None
     # The gateway ignores the service, as if it had died. Unlike a real kill, this is the same on every clock.
     service_lost: Controller | None = None
@@ -51,7 +69,13 @@ class Fault(Model):
 
     def misfit(self, train: Train) -> str | None:
         """Why this fault cannot happen to this train."""
-        axles = sum(vehicle.axles for vehicle in train.cars)
+        cars = train.cars
+        for brake in (self.brake_cut_out, self.brake_weak, self.brake_dragging):
+            if brake and brake.car > len(cars):
+                return f"there is no car {brake.car}: the train has {len(cars)}"
+            if brake and (brake.bogie or 0) > cars[brake.car - 1].bogies:
+                return f"there is no bogie {brake.bogie}: car {brake.car} has {cars[brake.car - 1].bogies}"
+        axles = sum(vehicle.axles for vehicle in cars)
         named = [*(self.adhesion.axles if self.adhesion else ()), self.speed_sensor.axle if self.speed_sensor else 0]
         return f"there is no axle {max(named)}: the train has {axles}" if max(named) > axles else None
 

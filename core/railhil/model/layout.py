@@ -33,6 +33,7 @@ class Layout:
         self._place_axles()
         self._fit_motors()
         self._fit_brakes()
+        self._fit_pipe()
 
     def per_car(self, value: Callable[[Vehicle], float]) -> Floats:
         return np.array([value(vehicle) for vehicle in self.vehicles], dtype=np.float64)
@@ -129,6 +130,17 @@ class Layout:
         emergency = self.service_pressure * train.emergency_deceleration / train.service_deceleration
         stated = self.per_axle(lambda vehicle: vehicle.brake.max_pressure or 0.0)
         self.max_pressure = np.where(stated > 0, stated, np.maximum(ceiling, emergency))
+
+    def _fit_pipe(self) -> None:
+        """The pipe's delay and the distributors' lags come on top of each cylinder's own dead time and lag."""
+        self.pipe_delay, self.fill_lag, self.release_lag = np.zeros((3, self.axles))
+        if (pipe := self.train.brake_pipe) is None:
+            return
+        lengths = self.per_car(lambda vehicle: vehicle.length)
+        if not pipe.electro_pneumatic:
+            self.pipe_delay = (np.cumsum(lengths) - lengths)[self.axle_car] / pipe.speed
+        # Two lags in a row reach 95 % after about three times the longer one plus the shorter one.
+        self.fill_lag, self.release_lag = (np.maximum((time - self.brake_lag) / 3, 1e-3) for time in pipe.times)
 
 
 def _pressing_per_pressure(vehicle: Vehicle) -> float:

@@ -11,7 +11,7 @@ from railhil.model.base import Format, Model, problem
 MAX_CARS = 250
 
 Lag = Annotated[u.Time, Field(ge=0.005, le=120)]
-Delay = Annotated[u.Time, Field(le=10)]
+Delay = Annotated[u.Time, Field(le=30)]
 Moving = Annotated[u.Speed, u.POSITIVE]
 Positive = Annotated[u.Ratio, u.POSITIVE]
 Spread = Annotated[u.Ratio, Field(ge=0, le=0.3)]
@@ -34,6 +34,7 @@ class Brake(Model):
     shoe: Literal["composite", "cast_iron", "constant"] = "composite"
     friction: Annotated[u.Fraction, u.POSITIVE] = 0.3  # of a `constant` shoe
     wet_factor: Annotated[u.Fraction, u.POSITIVE] = 0.85
+    friction_scatter: Spread = 0.0  # between cars
     shoes_per_axle: Count = 2
     rigging: Rigging | None = None
     design_speed: Moving = 60 * u.KMH
@@ -51,6 +52,21 @@ class Brake(Model):
         if self.max_pressure is not None and self.max_pressure < self.service_pressure:
             raise problem("is below service_pressure", "max_pressure")
         return self
+
+
+class BrakePipe(Model):
+    """An automatic air brake: one demand runs down the train to each car's distributor."""
+
+    mode: Literal["P", "G"] = "P"
+    electro_pneumatic: bool = False  # valves on every car, so that the demand arrives everywhere at once
+    speed: Moving = 250.0
+    fill_time: Lag | None = None  # to 95 %; if left out, the middle of the mode's range
+    release_time: Lag | None = None
+
+    @property
+    def times(self) -> tuple[float, float]:
+        fill, release = (4.0, 17.5) if self.mode == "P" else (24.0, 52.5)
+        return self.fill_time or fill, self.release_time or release
 
 
 class Motor(Model):
@@ -184,6 +200,7 @@ class Train(Model):
     free_running_time: Delay = 1.2
     brake_ceiling: Annotated[u.Ratio, Field(ge=1)] = 1.4  # times the nominal full-service force
     nose_drag: u.Drag = 2.5  # on the leading vehicle
+    brake_pipe: BrakePipe | None = None  # without one, each axle takes its own demand
     vehicles: dict[str, Vehicle]
     formation: Annotated[tuple[Group, ...], Field(min_length=1)]
     sensors: Instruments = Field(default_factory=Instruments)

@@ -98,7 +98,7 @@ class Motion(_message.Message):
     def __init__(self, speed: _Optional[float] = ..., acceleration: _Optional[float] = ..., position: _Optional[float] = ..., gradient: _Optional[float] = ..., standstill: _Optional[bool] = ..., axle_speed: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Applied(_message.Message):
-    __slots__ = ("cylinder_demand", "valve", "traction_torque", "regeneration_torque", "slide_degree", "emergency", "fallbacks")
+    __slots__ = ("cylinder_demand", "valve", "traction_torque", "regeneration_torque", "slide_degree", "emergency", "fallbacks", "independent_brake")
     CYLINDER_DEMAND_FIELD_NUMBER: _ClassVar[int]
     VALVE_FIELD_NUMBER: _ClassVar[int]
     TRACTION_TORQUE_FIELD_NUMBER: _ClassVar[int]
@@ -106,6 +106,7 @@ class Applied(_message.Message):
     SLIDE_DEGREE_FIELD_NUMBER: _ClassVar[int]
     EMERGENCY_FIELD_NUMBER: _ClassVar[int]
     FALLBACKS_FIELD_NUMBER: _ClassVar[int]
+    INDEPENDENT_BRAKE_FIELD_NUMBER: _ClassVar[int]
     cylinder_demand: _containers.RepeatedScalarFieldContainer[float]
     valve: _containers.RepeatedScalarFieldContainer[Valve]
     traction_torque: _containers.RepeatedScalarFieldContainer[float]
@@ -113,7 +114,8 @@ class Applied(_message.Message):
     slide_degree: _containers.RepeatedScalarFieldContainer[float]
     emergency: bool
     fallbacks: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, cylinder_demand: _Optional[_Iterable[float]] = ..., valve: _Optional[_Iterable[_Union[Valve, str]]] = ..., traction_torque: _Optional[_Iterable[float]] = ..., regeneration_torque: _Optional[_Iterable[float]] = ..., slide_degree: _Optional[_Iterable[float]] = ..., emergency: _Optional[bool] = ..., fallbacks: _Optional[_Iterable[str]] = ...) -> None: ...
+    independent_brake: float
+    def __init__(self, cylinder_demand: _Optional[_Iterable[float]] = ..., valve: _Optional[_Iterable[_Union[Valve, str]]] = ..., traction_torque: _Optional[_Iterable[float]] = ..., regeneration_torque: _Optional[_Iterable[float]] = ..., slide_degree: _Optional[_Iterable[float]] = ..., emergency: _Optional[bool] = ..., fallbacks: _Optional[_Iterable[str]] = ..., independent_brake: _Optional[float] = ...) -> None: ...
 
 class State(_message.Message):
     __slots__ = ("header", "tick", "sensors", "demand", "motion", "applied")

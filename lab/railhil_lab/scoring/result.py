@@ -168,7 +168,7 @@ class Result:
 def _bits(sensors: Sensors, applied: Applied) -> bytes:
     arrays = (
         *(sensors.wheel_speed, sensors.acceleration, sensors.cylinder_pressure, sensors.coupler_force),
-        *(sensors.motor_torque, sensors.car_mass, (sensors.regeneration_available, applied.emergency)),
+        *(sensors.motor_torque, sensors.car_mass, (sensors.regeneration_available, applied.emergency, applied.independent_brake)),
         *(applied.cylinder_demand, applied.valve, applied.traction_torque, applied.regeneration_torque),
     )
     return np.concatenate(arrays).tobytes()

@@ -64,8 +64,6 @@ class Arbiter:
             pressure = layout.open_loop_pressure(min(demand.brake, layout.train.service_deceleration), car_mass)
         else:
             pressure, regeneration = brake.cylinder_demand, brake.regeneration_torque
-        if demand.independent_brake:
-            pressure = np.maximum(pressure, demand.independent_brake * layout.independent * layout.service_pressure)
 
         pulling = drive is not None and demand.traction > 0 and not demand.emergency and demand.brake == 0
         return Applied(
@@ -76,6 +74,7 @@ class Arbiter:
             slide_degree=released.slide_degree if slide is None else slide.slide_degree,
             emergency=demand.emergency,
             fallbacks=self._lost,
+            independent_brake=demand.independent_brake,
         )
 
     def _fault_in(self, role: str, command: Any) -> str:

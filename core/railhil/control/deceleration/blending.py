@@ -15,8 +15,8 @@ class Blender:
         self._layout = layout
         self._period = period
         share = layout.inertia / layout.inertia.sum()
-        self.dead_time = float(share @ layout.dead_time)
-        self.lag = float(share @ layout.brake_lag)
+        self.dead_time = float(share @ (layout.dead_time + layout.pipe_delay))
+        self.lag = float(share @ (layout.brake_lag + layout.fill_lag))
         self._air = DelayedLag(self.dead_time, self.lag, period)
         self.allocator = Allocator(layout, period, self._air.mean_delay)
         motor_lag = float(layout.motor_lag[layout.driven].mean()) if layout.driven.any() else period

@@ -1,0 +1,1 @@
+"""Brake force from the logs of running tests."""

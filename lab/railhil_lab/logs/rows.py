@@ -11,7 +11,7 @@ from railhil.frames import Floats
 from railhil_lab.logs import numerals
 from railhil_lab.logs.clock import Clock, is_stamp
 from railhil_lab.logs.columns import Column
-from railhil_lab.logs.table import Table, split, trimmed
+from railhil_lab.logs.table import Table, is_comment, split, trimmed
 
 CHUNK_CHARACTERS = 2**20
 _STAMP_CHARACTERS = 64
@@ -54,6 +54,8 @@ class Rows:
         if self._short:
             self._notes.append(f"Line {self._short[0]} looks cut off and was left out.")
         if self._footer:
+            if self._footer[0] == len(self._table.preamble) + 1:
+                self._refuse_footer()
             self._notes.append(f"The text from line {self._footer[0]} on was taken for a footer and left out.")
 
     def _fast(self, lines: list[str], first: int) -> Chunk | None:
@@ -68,7 +70,7 @@ class Rows:
         for column in self._stamps:
             kinds[column.position] = f"U{_STAMP_CHARACTERS}"
         text, delimiter = "".join(lines), table.delimiter
-        if "#" in text and any(line.startswith("#") for line in lines):
+        if "#" in text and any(map(is_comment, lines)):
             return None
         if table.decimal == ",":  # Swapped, not replaced, so that a stray point fails to parse.
             text, delimiter = text.translate(_SWAP_MARKS), delimiter.translate(_SWAP_MARKS)
@@ -117,7 +119,7 @@ class Rows:
     def _row(self, cells: list[str], line: int) -> list[float] | None:
         """The time and the channels, or None for a line that holds no data."""
         table = self._table
-        if not any(cells) or (cells[0].startswith("#") and not numerals.is_missing(cells[0])):
+        if not any(cells) or is_comment(cells[0]):
             return None
         time = cells[table.time.position] if table.time.position < len(cells) else ""
         if not (is_stamp(time) if table.has_clock else numerals.is_number(time)):
@@ -125,9 +127,7 @@ class Rows:
                 self._footer = self._footer or (line, time)
             if not self._footer or line - self._footer[0] < _FOOTER_LINES:
                 return None
-        if self._footer:
-            cause = f"'{self._footer[1][:40]}' is not a time" if self._footer[1] else "the time is missing"
-            raise table.error(self._footer[0], f"{cause}; correct or delete the line", table.time)
+        self._refuse_footer()
         if self._short:
             raise table.error(self._short[0], f"{self._short[1]} cells, but the header has {self._width}")
         if len(cells) < self._width:
@@ -137,6 +137,13 @@ class Rows:
             hint = "; decimal commas need quotes or another delimiter" if table.delimiter == "," else ""
             raise table.error(line, f"{len(trimmed(cells))} cells, but the header has {self._width}{hint}")
         return [self._number(cells, column, line) for column in (table.time, *table.channels)]
+
+    def _refuse_footer(self) -> None:
+        """For when the lines without a time turn out not to be the end of the data."""
+        if self._footer:
+            line, time = self._footer
+            cause = f"'{time[:40]}' is not a time" if time else "the time is missing"
+            raise self._table.error(line, f"{cause}; correct or delete the line", self._table.time)
 
     def _number(self, cells: list[str], column: Column, line: int) -> float:
         table = self._table

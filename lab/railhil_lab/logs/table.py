@@ -14,6 +14,7 @@ from railhil_lab.logs.clock import is_stamp
 from railhil_lab.logs.columns import Column, Mapping, channels_named, find_columns, option
 
 _HEAD_LINES = 500
+_SPREADSHEET_ERROR = re.compile(r"#(?:[A-Z/0]+[!?]|N/A|NV\b)")
 _DELIMITERS = ",;\t|"
 
 
@@ -47,6 +48,11 @@ def split(line: str, delimiter: str) -> list[str]:
         return []
 
 
+def is_comment(text: str) -> bool:
+    """A spreadsheet's errors, such as #DIV/0!, begin the same way but stand in a row of data."""
+    return text.startswith("#") and not _SPREADSHEET_ERROR.match(text)
+
+
 def trimmed(cells: Sequence[str]) -> list[str]:
     return list(cells[: max((index + 1 for index, cell in enumerate(cells) if cell), default=0)])
 
@@ -56,7 +62,7 @@ def find_table(file: TextIO, path: Path, mappings: Sequence[Mapping], cars: int,
     at, delimiter = _find_header(head, path, mappings)
     rows = [split(line, delimiter) for line in head]
     headers = rows[at]
-    filled = [index for index in range(at + 1, len(rows)) if any(rows[index]) and not head[index].startswith("#")]
+    filled = [index for index in range(at + 1, len(rows)) if any(rows[index]) and not is_comment(head[index])]
     first = next((index for index in filled if any(map(_is_value, rows[index]))), None)
     if first is None:
         raise InputError(f"{path}: no rows of numbers below the header on line {at + 1}")

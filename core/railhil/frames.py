@@ -95,6 +95,38 @@ class ReadhesionCommand:
 
 
 @dataclass(slots=True)
+class CarForce:
+    first: int
+    last: int
+    brake_force: float
+    uncertainty: float
+    design_force: float
+    published_force: float
+    diagnosis: str
+    window_start: float
+    window_end: float
+
+
+@dataclass(slots=True)
+class BrakeApplication:
+    start: float
+    end: float
+    initial_speed: float
+    finished: bool
+    cars: list[CarForce]
+
+
+@dataclass(slots=True)
+class Estimate:
+    first_car: Ints
+    brake_force: Floats
+    uncertainty: Floats
+    design_force: Floats
+    published_force: Floats
+    applications: list[BrakeApplication]
+
+
+@dataclass(slots=True)
 class Timing:
     started: float = 0.0
     jitter: float = 0.0

@@ -10,11 +10,11 @@ from typing import Any, Self
 import grpc
 
 from railhil.errors import InputError, RigError
-from railhil.frames import Demand
+from railhil.frames import BrakeApplication, Demand
 from railhil.model.scenario import Scenario
 from railhil.v1 import services_pb2 as api
 from railhil.v1 import services_pb2_grpc as rpc
-from railhil.wire import to_message
+from railhil.wire import from_message, to_message
 from railhil_services.runtime.options import split_address
 
 _TIMEOUT = 10.0  # s
@@ -65,6 +65,11 @@ class RigClient:
         """Returns all settings now in force."""
         stub = rpc.ControllerServiceStub(self._channel_to(role))
         return json.loads(self._call(stub.Tune, api.TuneRequest(settings=json.dumps(settings))).settings)
+
+    def diagnosis(self) -> list[BrakeApplication]:
+        stub = rpc.EstimatorServiceStub(self._channel_to("estimator"))
+        answer = self._call(stub.GetDiagnosis, api.GetDiagnosisRequest())
+        return [from_message(BrakeApplication, application) for application in answer.applications]
 
     def snapshot(self, role: str = "gateway") -> api.Snapshot:
         return self._call(rpc.NodeServiceStub(self._channel_to(role)).GetSnapshot, api.GetSnapshotRequest()).snapshot

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Iterator
 
-from railhil.control.roles import CONTROLLERS, build_law
+from railhil.control.roles import LAWS, build_law
 from railhil.frames import Timing
 from railhil.model.faults import Fault
 from railhil.model.scenario import Scenario
@@ -14,7 +14,7 @@ from railhil_twin import Twin
 
 def run_inline(scenario: Scenario, interrupted: Callable[[], bool] = lambda: False) -> Iterator[Item]:
     twin, sequencer = Twin(scenario), Sequencer(scenario)
-    laws = {role: build_law(role, scenario.nominal) for role in CONTROLLERS}
+    laws = {role: build_law(role, scenario.nominal) for role in LAWS}
     began = time.perf_counter()
     while not sequencer.outcome:
         if interrupted():
@@ -22,7 +22,7 @@ def run_inline(scenario: Scenario, interrupted: Callable[[], bool] = lambda: Fal
             break
         state = sequencer.begin(twin.sensors)
         published = time.perf_counter()
-        commands = {role: law.step(state) for role, law in laws.items()}
+        commands = {role: command for role, law in laws.items() if (command := law.step(state)) is not None}
         for role, command in commands.items():
             sequencer.arbiter.offer(role, state.tick, command)
         actuation = sequencer.finish(Timing(started=published - began, latency=time.perf_counter() - published))

@@ -12,7 +12,7 @@ from mcap.stream_reader import StreamReader
 from mcap.writer import MCAP0_MAGIC
 from zstandard import ZstdError
 
-from railhil.control.roles import CONTROLLERS
+from railhil.control.roles import LAWS
 from railhil.errors import InputError
 from railhil.frames import Actuation, Event, State
 from railhil.model.loading import parse_scenario
@@ -76,12 +76,19 @@ class Recording:
                 yield Ending(message.outcome, message.failure, message.ticks)
 
 
+def is_recording(path: Path) -> bool:
+    if not path.is_file():
+        return path.is_dir()
+    with path.open("rb") as file:
+        return file.read(len(MCAP0_MAGIC)) == MCAP0_MAGIC
+
+
 def _fill(tick: Tick, stream: str, message: Any) -> None:
     """The first frame counts: a later one with the same tick is a replay."""
     if stream in _FRAMES and getattr(tick, stream) is None:
         setattr(tick, stream, from_message(_FRAMES[stream], message))
-    elif stream in CONTROLLERS and message.header.valid:
-        tick.commands.setdefault(stream, from_message(CONTROLLERS[stream].command, message))
+    elif stream in LAWS and message.header.valid:
+        tick.commands.setdefault(stream, from_message(LAWS[stream].command, message))
 
 
 def _with_gaps(ticks: list[Tick], expected: int) -> Iterator[Item]:

@@ -1,13 +1,10 @@
 """The RPCs, health, reflection and metrics of a running rig."""
 
-import urllib.request
-
 import grpc
 import numpy as np
 import pytest
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 from grpc_reflection.v1alpha.proto_reflection_descriptor_database import ProtoReflectionDescriptorDatabase
-from prometheus_client.parser import text_string_to_metric_families
 
 from railhil.errors import InputError
 from railhil.frames import Demand
@@ -24,12 +21,6 @@ from support.rigs import COASTING, SHORT_STOP, eventually, railhil
 
 def channel(address):
     return grpc.insecure_channel(address, [("grpc.enable_http_proxy", 0)])
-
-
-def scrape(node):
-    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    families = text_string_to_metric_families(opener.open(f"http://{node.metrics_address}/metrics").read().decode())
-    return [sample for family in families for sample in family.samples]
 
 
 def test_lockstep_gives_the_same_bits_as_inline(bench):
@@ -61,7 +52,7 @@ def test_every_service_is_healthy_reflects_and_is_scraped(bench):
             answer = health_pb2_grpc.HealthStub(opened).Check(health_pb2.HealthCheckRequest(), timeout=30)
             assert answer.status == answer.SERVING
             assert "railhil.v1.NodeService" in ProtoReflectionDescriptorDatabase(opened).get_services()
-        samples = scrape(node)
+        samples = bench.scrape(node.role)
         (handled,) = [sample for sample in samples if sample.name == "railhil_ticks_total"]
         assert handled.labels == {"rig": bench.cluster.name, "role": node.role}
         assert handled.value >= ticks

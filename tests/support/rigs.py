@@ -4,6 +4,9 @@ import contextlib
 import subprocess
 import sys
 import time
+import urllib.request
+
+from prometheus_client.parser import text_string_to_metric_families
 
 from railhil.model.loading import load_scenario
 from railhil.v1.frames_pb2 import PHASE_ENDED
@@ -68,6 +71,11 @@ class Bench:
         run.scenario = self.scenario.to_json()
         join_segments(self.client.download(self.run_id, folder), run, self.scenario.period, folder / "run.mcap")
         return Result(self.scenario, self.clock, Recording(folder).items())
+
+    def scrape(self, role):
+        address = self.cluster.node(self.cluster.children[role]).metrics_address
+        page = urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"http://{address}/metrics").read()
+        return [sample for family in text_string_to_metric_families(page.decode()) for sample in family.samples]
 
     def restore(self):
         self.cluster.revive()

@@ -84,7 +84,9 @@ class Twin:
             self._axles["rigging_factor"][self._braked_by(fault.brake_weak)] = fault.brake_weak.factor
         if fault.brake_dragging is not None:
             full = self.layout.pressing_per_pressure * self.layout.service_pressure
-            np.copyto(self._axles["dragging"], fault.brake_dragging.share * full, where=self._braked_by(fault.brake_dragging))
+            np.copyto(
+                self._axles["dragging"], fault.brake_dragging.share * full, where=self._braked_by(fault.brake_dragging)
+            )
         if fault.speed_sensor is not None:
             self._axles["sensor_mode"][fault.speed_sensor.axle - 1] = tachometer.MODES.index(fault.speed_sensor.mode)
 

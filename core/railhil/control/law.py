@@ -12,7 +12,7 @@ class Law(Protocol):
     """
 
     def step(self, state: State) -> Any:
-        """This tick's command."""
+        """This tick's command. Only the estimator may give None."""
 
     def tune(self, settings: Any) -> None:
         """Carry on with other settings, without a bump."""

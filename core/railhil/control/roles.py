@@ -4,10 +4,11 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from railhil.control.deceleration import DecelerationController
+from railhil.control.estimator import LiveEstimator
 from railhil.control.law import Law
 from railhil.control.readhesion import ReadhesionController
 from railhil.control.slide import SlideController
-from railhil.frames import DecelerationCommand, ReadhesionCommand, SlideCommand
+from railhil.frames import DecelerationCommand, Estimate, ReadhesionCommand, SlideCommand
 from railhil.model.control import Nominal
 from railhil.model.layout import Layout
 
@@ -22,7 +23,9 @@ CONTROLLERS = {
     "slide": Role(SlideController, SlideCommand),
     "readhesion": Role(ReadhesionController, ReadhesionCommand),
 }
+# The estimator is stepped like a controller, but moves nothing, so the gateway does not wait for it.
+LAWS = CONTROLLERS | {"estimator": Role(LiveEstimator, Estimate)}
 
 
 def build_law(role: str, nominal: Nominal) -> Law:
-    return CONTROLLERS[role].law(Layout(nominal.train), nominal.period, getattr(nominal.control, role))
+    return LAWS[role].law(Layout(nominal.train), nominal.period, getattr(nominal.control, role))

@@ -38,6 +38,7 @@ METRICS = {
     "max_vent_time": Figure("max_vent_time_s", "s", "Longest time vented"),
     "false_standstill_time": Figure("false_standstill_time_s", "s", "Believed stopped while moving"),
     "adhesion_used": Figure("adhesion_used_pct", "percent", "Achieved over available adhesion"),
+    "faulty_cars": Figure("faulty_cars", "", "Cars with a faulty brake"),
     "interventions": Figure("interventions", "", "Re-adhesion interventions"),
     "slip_events": Figure("slip_events", "", "Slips"),
     "slipped_axles": Figure("slipped_axles", "", "Axles that slipped"),
@@ -58,7 +59,7 @@ _BY_NAME_OR_KEY = FIGURES | {figure.key: figure for figure in FIGURES.values()}
 
 
 class Limits(Model):
-    """Bounds for a number, or members for a list of axles."""
+    """Bounds for a number, or members for a list of axles or cars."""
 
     min: str | None = None
     max: str | None = None
@@ -85,9 +86,9 @@ class Expectation(NamedTuple):
         if name not in _BY_NAME_OR_KEY:
             raise problem(f"unknown key; {suggestion(name, FIGURES)}", "expect", name)
         figure = _BY_NAME_OR_KEY[name]
-        for key in ("min", "max") if figure.key.endswith("_axles") else ("includes", "excludes"):
+        for key in ("min", "max") if figure.key.endswith(("_axles", "_cars")) else ("includes", "excludes"):
             if getattr(limits, key) is not None:
-                raise problem("a list of axles takes includes and excludes; a number takes min and max", "expect", name)
+                raise problem("a list takes includes and excludes; a number takes min and max", "expect", name)
         minimum, maximum = (_bound(name, figure, key, getattr(limits, key)) for key in ("min", "max"))
         if minimum is not None and maximum is not None and minimum > maximum:
             raise problem("min is above max", "expect", name)

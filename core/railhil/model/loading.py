@@ -7,7 +7,7 @@ from typing import Any, Literal
 from pydantic_core import PydanticCustomError
 
 from railhil.errors import InputError, suggestion
-from railhil.model.document import Document, Key, parse_document, read_document
+from railhil.model.document import Document, Key, Valid, parse_document, read_document
 from railhil.model.scenario import Scenario
 from railhil.model.train import Train
 
@@ -120,3 +120,11 @@ def _index(node: Any, part: str, source: str) -> str | int:
     if int(part) == len(node):
         node.append(None)
     return int(part)
+
+
+def load_settings(model: type[Valid], overrides: Iterable[str]) -> Valid:
+    """A model's defaults, changed by overrides."""
+    document = Document({}, "--set")
+    for override in overrides:
+        _override(document, override)
+    return document.validate(model)

@@ -194,6 +194,60 @@ class ReadhesionCommand(_message.Message):
     intervening: _containers.RepeatedScalarFieldContainer[int]
     def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ..., traction_torque: _Optional[_Iterable[float]] = ..., terms: _Optional[_Mapping[str, float]] = ..., intervening: _Optional[_Iterable[int]] = ...) -> None: ...
 
+class CarForce(_message.Message):
+    __slots__ = ("first", "last", "brake_force", "uncertainty", "design_force", "published_force", "diagnosis", "window_start", "window_end")
+    FIRST_FIELD_NUMBER: _ClassVar[int]
+    LAST_FIELD_NUMBER: _ClassVar[int]
+    BRAKE_FORCE_FIELD_NUMBER: _ClassVar[int]
+    UNCERTAINTY_FIELD_NUMBER: _ClassVar[int]
+    DESIGN_FORCE_FIELD_NUMBER: _ClassVar[int]
+    PUBLISHED_FORCE_FIELD_NUMBER: _ClassVar[int]
+    DIAGNOSIS_FIELD_NUMBER: _ClassVar[int]
+    WINDOW_START_FIELD_NUMBER: _ClassVar[int]
+    WINDOW_END_FIELD_NUMBER: _ClassVar[int]
+    first: int
+    last: int
+    brake_force: float
+    uncertainty: float
+    design_force: float
+    published_force: float
+    diagnosis: str
+    window_start: float
+    window_end: float
+    def __init__(self, first: _Optional[int] = ..., last: _Optional[int] = ..., brake_force: _Optional[float] = ..., uncertainty: _Optional[float] = ..., design_force: _Optional[float] = ..., published_force: _Optional[float] = ..., diagnosis: _Optional[str] = ..., window_start: _Optional[float] = ..., window_end: _Optional[float] = ...) -> None: ...
+
+class BrakeApplication(_message.Message):
+    __slots__ = ("start", "end", "initial_speed", "finished", "cars")
+    START_FIELD_NUMBER: _ClassVar[int]
+    END_FIELD_NUMBER: _ClassVar[int]
+    INITIAL_SPEED_FIELD_NUMBER: _ClassVar[int]
+    FINISHED_FIELD_NUMBER: _ClassVar[int]
+    CARS_FIELD_NUMBER: _ClassVar[int]
+    start: float
+    end: float
+    initial_speed: float
+    finished: bool
+    cars: _containers.RepeatedCompositeFieldContainer[CarForce]
+    def __init__(self, start: _Optional[float] = ..., end: _Optional[float] = ..., initial_speed: _Optional[float] = ..., finished: _Optional[bool] = ..., cars: _Optional[_Iterable[_Union[CarForce, _Mapping]]] = ...) -> None: ...
+
+class Estimate(_message.Message):
+    __slots__ = ("header", "first_car", "brake_force", "uncertainty", "design_force", "published_force", "applications")
+    HEADER_FIELD_NUMBER: _ClassVar[int]
+    FIRST_CAR_FIELD_NUMBER: _ClassVar[int]
+    BRAKE_FORCE_FIELD_NUMBER: _ClassVar[int]
+    UNCERTAINTY_FIELD_NUMBER: _ClassVar[int]
+    DESIGN_FORCE_FIELD_NUMBER: _ClassVar[int]
+    PUBLISHED_FORCE_FIELD_NUMBER: _ClassVar[int]
+    APPLICATIONS_FIELD_NUMBER: _ClassVar[int]
+    header: Header
+    first_car: _containers.RepeatedScalarFieldContainer[int]
+    brake_force: _containers.RepeatedScalarFieldContainer[float]
+    uncertainty: _containers.RepeatedScalarFieldContainer[float]
+    design_force: _containers.RepeatedScalarFieldContainer[float]
+    published_force: _containers.RepeatedScalarFieldContainer[float]
+    applications: _containers.RepeatedCompositeFieldContainer[BrakeApplication]
+    def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ..., first_car: _Optional[_Iterable[int]] = ..., brake_force: _Optional[_Iterable[float]] = ..., uncertainty: _Optional[_Iterable[float]] = ..., design_force: _Optional[_Iterable[float]] = ..., published_force: _Optional[_Iterable[float]] = ..., applications: _Optional[_Iterable[_Union[BrakeApplication, _Mapping]]] = ...) -> None: ...
+
 class Timing(_message.Message):
     __slots__ = ("started", "jitter", "latency", "late")
     STARTED_FIELD_NUMBER: _ClassVar[int]

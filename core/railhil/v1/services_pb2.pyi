@@ -32,7 +32,7 @@ class Node(_message.Message):
     def __init__(self, role: _Optional[str] = ..., instance: _Optional[str] = ..., address: _Optional[str] = ..., metrics_address: _Optional[str] = ..., pid: _Optional[int] = ..., active: _Optional[bool] = ..., healthy: _Optional[bool] = ..., run_id: _Optional[str] = ..., tick: _Optional[int] = ..., scheduling: _Optional[str] = ...) -> None: ...
 
 class Snapshot(_message.Message):
-    __slots__ = ("run_id", "tick", "state", "actuation", "sensors", "truth", "deceleration", "slide", "readhesion")
+    __slots__ = ("run_id", "tick", "state", "actuation", "sensors", "truth", "deceleration", "slide", "readhesion", "estimator")
     RUN_ID_FIELD_NUMBER: _ClassVar[int]
     TICK_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
@@ -42,6 +42,7 @@ class Snapshot(_message.Message):
     DECELERATION_FIELD_NUMBER: _ClassVar[int]
     SLIDE_FIELD_NUMBER: _ClassVar[int]
     READHESION_FIELD_NUMBER: _ClassVar[int]
+    ESTIMATOR_FIELD_NUMBER: _ClassVar[int]
     run_id: str
     tick: int
     state: _frames_pb2.State
@@ -51,7 +52,8 @@ class Snapshot(_message.Message):
     deceleration: _frames_pb2.DecelerationCommand
     slide: _frames_pb2.SlideCommand
     readhesion: _frames_pb2.ReadhesionCommand
-    def __init__(self, run_id: _Optional[str] = ..., tick: _Optional[int] = ..., state: _Optional[_Union[_frames_pb2.State, _Mapping]] = ..., actuation: _Optional[_Union[_frames_pb2.Actuation, _Mapping]] = ..., sensors: _Optional[_Union[_frames_pb2.Measurement, _Mapping]] = ..., truth: _Optional[_Union[_frames_pb2.Truth, _Mapping]] = ..., deceleration: _Optional[_Union[_frames_pb2.DecelerationCommand, _Mapping]] = ..., slide: _Optional[_Union[_frames_pb2.SlideCommand, _Mapping]] = ..., readhesion: _Optional[_Union[_frames_pb2.ReadhesionCommand, _Mapping]] = ...) -> None: ...
+    estimator: _frames_pb2.Estimate
+    def __init__(self, run_id: _Optional[str] = ..., tick: _Optional[int] = ..., state: _Optional[_Union[_frames_pb2.State, _Mapping]] = ..., actuation: _Optional[_Union[_frames_pb2.Actuation, _Mapping]] = ..., sensors: _Optional[_Union[_frames_pb2.Measurement, _Mapping]] = ..., truth: _Optional[_Union[_frames_pb2.Truth, _Mapping]] = ..., deceleration: _Optional[_Union[_frames_pb2.DecelerationCommand, _Mapping]] = ..., slide: _Optional[_Union[_frames_pb2.SlideCommand, _Mapping]] = ..., readhesion: _Optional[_Union[_frames_pb2.ReadhesionCommand, _Mapping]] = ..., estimator: _Optional[_Union[_frames_pb2.Estimate, _Mapping]] = ...) -> None: ...
 
 class GetNodeRequest(_message.Message):
     __slots__ = ()
@@ -176,6 +178,18 @@ class TuneResponse(_message.Message):
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
     settings: str
     def __init__(self, settings: _Optional[str] = ...) -> None: ...
+
+class GetDiagnosisRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class GetDiagnosisResponse(_message.Message):
+    __slots__ = ("run_id", "applications")
+    RUN_ID_FIELD_NUMBER: _ClassVar[int]
+    APPLICATIONS_FIELD_NUMBER: _ClassVar[int]
+    run_id: str
+    applications: _containers.RepeatedCompositeFieldContainer[_frames_pb2.BrakeApplication]
+    def __init__(self, run_id: _Optional[str] = ..., applications: _Optional[_Iterable[_Union[_frames_pb2.BrakeApplication, _Mapping]]] = ...) -> None: ...
 
 class DownloadRequest(_message.Message):
     __slots__ = ("run_id",)

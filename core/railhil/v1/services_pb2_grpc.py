@@ -478,7 +478,7 @@ class GatewayService:
 
 
 class ControllerServiceStub:
-    """Served by each controller.
+    """Served by each controller, and by the estimator.
     """
 
     def __init__(self, channel):
@@ -495,7 +495,7 @@ class ControllerServiceStub:
 
 
 class ControllerServiceServicer:
-    """Served by each controller.
+    """Served by each controller, and by the estimator.
     """
 
     def Tune(self, request, context):
@@ -522,7 +522,7 @@ def add_ControllerServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class ControllerService:
-    """Served by each controller.
+    """Served by each controller, and by the estimator.
     """
 
     @staticmethod
@@ -542,6 +542,79 @@ class ControllerService:
             '/railhil.v1.ControllerService/Tune',
             railhil_dot_v1_dot_services__pb2.TuneRequest.SerializeToString,
             railhil_dot_v1_dot_services__pb2.TuneResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+
+class EstimatorServiceStub:
+    """Missing associated documentation comment in .proto file."""
+
+    def __init__(self, channel):
+        """Constructor.
+
+        Args:
+            channel: A grpc.Channel.
+        """
+        self.GetDiagnosis = channel.unary_unary(
+                '/railhil.v1.EstimatorService/GetDiagnosis',
+                request_serializer=railhil_dot_v1_dot_services__pb2.GetDiagnosisRequest.SerializeToString,
+                response_deserializer=railhil_dot_v1_dot_services__pb2.GetDiagnosisResponse.FromString,
+                _registered_method=True)
+
+
+class EstimatorServiceServicer:
+    """Missing associated documentation comment in .proto file."""
+
+    def GetDiagnosis(self, request, context):
+        """The last 20 brake applications of the current or the last run.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+
+def add_EstimatorServiceServicer_to_server(servicer, server):
+    rpc_method_handlers = {
+            'GetDiagnosis': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetDiagnosis,
+                    request_deserializer=railhil_dot_v1_dot_services__pb2.GetDiagnosisRequest.FromString,
+                    response_serializer=railhil_dot_v1_dot_services__pb2.GetDiagnosisResponse.SerializeToString,
+            ),
+    }
+    generic_handler = grpc.method_handlers_generic_handler(
+            'railhil.v1.EstimatorService', rpc_method_handlers)
+    server.add_generic_rpc_handlers((generic_handler,))
+    server.add_registered_method_handlers('railhil.v1.EstimatorService', rpc_method_handlers)
+
+
+ # This class is part of an EXPERIMENTAL API.
+class EstimatorService:
+    """Missing associated documentation comment in .proto file."""
+
+    @staticmethod
+    def GetDiagnosis(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/railhil.v1.EstimatorService/GetDiagnosis',
+            railhil_dot_v1_dot_services__pb2.GetDiagnosisRequest.SerializeToString,
+            railhil_dot_v1_dot_services__pb2.GetDiagnosisResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -13,7 +13,16 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
-_HEADLINES = ("run_time", "travelled", "stop_distance", "planned_distance", "stop_time", "slid_axles", "slipped_axles")
+_HEADLINES = (
+    "run_time",
+    "travelled",
+    "stop_distance",
+    "planned_distance",
+    "stop_time",
+    "slid_axles",
+    "slipped_axles",
+    "faulty_cars",
+)
 _TIMING = ("ticks", "late_ticks", "latency_p50", "latency_p99", "jitter_p99")
 _MOST_EVENTS = 12
 

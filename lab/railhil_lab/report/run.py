@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from railhil_lab.report.page import write_page
-from railhil_lab.report.sections import axles, forces, motion, outcome, setup, timing
+from railhil_lab.report.sections import axles, estimates, forces, motion, outcome, setup, timing
 from railhil_lab.report.signals import Signals
 from railhil_lab.scoring.result import Result
 
@@ -15,6 +15,7 @@ SECTIONS = (
     motion.section,
     axles.section,
     forces.brakes,
+    estimates.section,
     forces.traction,
     forces.couplers,
     timing.section,

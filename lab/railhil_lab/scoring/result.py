@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from railhil.frames import Applied, Sensors
+from railhil.frames import Applied, BrakeApplication, Sensors
 from railhil.model.expectations import METRICS, Expectation
 from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
+from railhil_lab.scoring import brakes
 from railhil_lab.scoring.adhesion import AdhesionScorer
 from railhil_lab.scoring.interventions import InterventionScorer
 from railhil_lab.scoring.protection import ProtectionScorer
@@ -46,6 +47,7 @@ class Result:
         self._protection = ProtectionScorer(self.layout.axles, scenario.period)
         self._adhesion = AdhesionScorer(scenario, self.layout)
         self._interventions = InterventionScorer()
+        self._applications: dict[float, BrakeApplication] = {}  # by start: a later word on one replaces the earlier
         self._digest = hashlib.sha256()
         self._saturated_ticks = self._fallback_ticks = self._whole_ticks = 0
         self._lost: list[str] = []
@@ -63,6 +65,8 @@ class Result:
         state, truth, time = tick.state, tick.truth, tick.index * self.scenario.period
         self.trace.add(tick)
         self._interventions.add(tick)
+        if estimate := tick.commands.get("estimator"):
+            self._applications |= {application.start: application for application in estimate.applications}
         demand = state.demand if state else None
         if truth:
             self._has_truth = True
@@ -83,6 +87,10 @@ class Result:
             self._saturated_ticks += bool(brake and brake.saturated and in_control)
 
     @property
+    def applications(self) -> list[BrakeApplication]:
+        return list(self._applications.values())
+
+    @property
     def digest(self) -> str:
         return self._digest.hexdigest()
 
@@ -92,6 +100,7 @@ class Result:
         found = self.stop.metrics() | self._wheels.metrics() | self._protection.metrics() if self._has_truth else {}
         found["adhesion_used_pct"] = self._adhesion.percent
         found["interventions"] = self._interventions.count
+        found["faulty_cars"] = brakes.faulty_cars(self.applications) if self.applications else None
         found["saturated_time_s"] = self._saturated_ticks * self.scenario.period
         found["fallback_time_s"] = self._fallback_ticks * self.scenario.period
         return {figure.key: found.get(figure.key) for figure in METRICS.values()}
@@ -153,6 +162,7 @@ class Result:
             "metrics": self.metrics,
             "timing": self.timing,
             "expectations": [_described(check) for check in self.checks],
+            "stops": [brakes.described(application) for application in self.applications],
             "events": [
                 {
                     "time_s": event.tick * self.scenario.period,
@@ -168,7 +178,11 @@ class Result:
 def _bits(sensors: Sensors, applied: Applied) -> bytes:
     arrays = (
         *(sensors.wheel_speed, sensors.acceleration, sensors.cylinder_pressure, sensors.coupler_force),
-        *(sensors.motor_torque, sensors.car_mass, (sensors.regeneration_available, applied.emergency, applied.independent_brake)),
+        *(
+            sensors.motor_torque,
+            sensors.car_mass,
+            (sensors.regeneration_available, applied.emergency, applied.independent_brake),
+        ),
         *(applied.cylinder_demand, applied.valve, applied.traction_torque, applied.regeneration_torque),
     )
     return np.concatenate(arrays).tobytes()

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from railhil.errors import InputError, suggestion
 from railhil_lab.report.page import Section, Table, write_page
-from railhil_lab.validation import allocation, deceleration, readhesion, slide
+from railhil_lab.validation import allocation, deceleration, estimation, readhesion, slide
 from railhil_lab.validation.findings import Findings, Row
 
 __all__ = ["METHODS", "Row", "validate"]
@@ -16,6 +16,7 @@ METHODS: dict[str, Callable[[Callable[[str], None]], Findings]] = {
     "allocation": allocation.run,
     "slide": slide.run,
     "readhesion": readhesion.run,
+    "estimation": estimation.run,
 }
 
 _FORMAT = 1

@@ -17,7 +17,7 @@ from railhil_services.runtime.streams import FEWEST_FRAMES
 CLOCKS = ("realtime", "lockstep")
 
 _NEEDED = ("plant", *CONTROLLERS)
-_OBSERVERS = ("recorder",)
+_OBSERVERS = ("recorder", "estimator")
 _ROLL_CALL = 0.5  # s between announcements while services prepare
 _CALLS_FOR_NEEDED, _CALLS_FOR_OBSERVERS = 40, 10
 _BLIND_TIME = 3.0  # s that a tripped run goes on without sensors

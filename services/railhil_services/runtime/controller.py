@@ -9,7 +9,7 @@ import grpc
 import numpy as np
 
 from railhil.control.law import Law
-from railhil.control.roles import CONTROLLERS, build_law
+from railhil.control.roles import LAWS, build_law
 from railhil.errors import InputError
 from railhil.frames import Event, State
 from railhil.model.control import Nominal
@@ -49,13 +49,14 @@ class ControllerService(Follower, rpc.ControllerServiceServicer):
             self._law.tune(self._settings)
             self.report(Event("tuned", self.role, self._settings.to_json()))
         try:
-            self.publish(self.role, self._law.step(from_message(State, message)), self.tick)
+            if (command := self._law.step(from_message(State, message))) is not None:
+                self.publish(self.role, command, self.tick)
         except Exception as error:  # a law that fails must end in its fail-safe state, with the cause on record
             self._disown(error)
         self.compute_time.observe(time.perf_counter() - began)
 
     def _disown(self, error: Exception) -> None:
-        invalid = message_type(CONTROLLERS[self.role].command)(header=self.header(self.tick, valid=False))
+        invalid = message_type(LAWS[self.role].command)(header=self.header(self.tick, valid=False))
         self.writer.publish(self.role, invalid.SerializeToString())
         if not self._failing:
             self._failing = True

@@ -1,6 +1,6 @@
 """Prometheus metrics. Every series carries the labels `rig` and `role`."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector, disable_created_metrics
 
@@ -34,6 +34,16 @@ class Metrics:
     def _series(self, kind: Any, name: str, text: str, labels: tuple[str, ...], **options: Any) -> Any:
         """The series itself, or with `labels` a function from their values to the series."""
         family = kind(f"railhil_{name}", text, [*self._labels, *labels], registry=self.registry, **options)
-        if labels:
-            return lambda *values: family.labels(*self._labels.values(), *values)
-        return family.labels(*self._labels.values())
+        series = _Family(family, tuple(self._labels.values()))
+        return series if labels else series()
+
+
+class _Family(NamedTuple):
+    family: Any
+    common: tuple[str, ...]
+
+    def __call__(self, *values: str) -> Any:
+        return self.family.labels(*self.common, *values)
+
+    def clear(self) -> None:
+        self.family.clear()

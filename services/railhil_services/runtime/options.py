@@ -18,6 +18,7 @@ SERVICES = {
     "deceleration": "railhil_services.runtime.controller:ControllerService",
     "slide": "railhil_services.runtime.controller:ControllerService",
     "readhesion": "railhil_services.runtime.controller:ControllerService",
+    "estimator": "railhil_services.estimator:EstimatorService",
     "recorder": "railhil_services.recorder.service:RecorderService",
 }
 

@@ -13,13 +13,14 @@ MESSAGES: dict[str, Any] = {
     "deceleration": pb.DecelerationCommand,
     "slide": pb.SlideCommand,
     "readhesion": pb.ReadhesionCommand,
+    "estimator": pb.Estimate,
     "actuation": pb.Actuation,
     "sensors": pb.Measurement,
     "truth": pb.Truth,
 }
 # A service that starts late needs the last entry of these, to learn of the run.
 ANNOUNCEMENTS = ("run", "scenario")
-RECORDED = ("state", "deceleration", "slide", "readhesion", "actuation", "truth", "events")
+RECORDED = ("state", "deceleration", "slide", "readhesion", "estimator", "actuation", "truth", "events")
 
 _BYTES_PER_STREAM = 4 * 2**20
 _MOST_FRAMES = 2000

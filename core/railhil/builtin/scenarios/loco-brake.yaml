@@ -4,7 +4,7 @@ description: The locomotive's brake alone stops five wagons from 25 km/h
 train: freight-6
 start: {speed: 25 km/h}
 driver:
-  - {at: 5 s, independent_brake: 0.56}  # fitted to the published 60 kN
+  - {at: 5 s, independent_brake: 0.533}  # fitted to the published 60 kN
 control:
   deceleration: {law: open}
 expect:

@@ -7,6 +7,7 @@ from pydantic import Field
 from railhil.model import units as u
 from railhil.model.base import Model
 from railhil.model.control.deceleration import DecelerationSettings
+from railhil.model.control.estimator import EstimatorSettings
 from railhil.model.control.readhesion import ReadhesionSettings
 from railhil.model.control.slide import SlideSettings
 from railhil.model.train import Train
@@ -16,6 +17,7 @@ class Control(Model):
     deceleration: DecelerationSettings = Field(default_factory=DecelerationSettings)
     slide: SlideSettings = Field(default_factory=SlideSettings)
     readhesion: ReadhesionSettings = Field(default_factory=ReadhesionSettings)
+    estimator: EstimatorSettings = Field(default_factory=EstimatorSettings)
 
 
 class Nominal(Model):

@@ -1,0 +1,92 @@
+"""One brake application, averaged as the paper does: from 63.2 % of the steady cylinder pressure until the stop."""
+
+import numpy as np
+
+from railhil.control.estimator import diagnosis
+from railhil.control.estimator.balance import Balance, Forces
+from railhil.control.estimator.offsets import Offsets
+from railhil.frames import BrakeApplication, CarForce, Floats
+from railhil.model.control import EstimatorSettings
+
+BRAKE_ON = 25e3  # Pa
+COVERAGE = 1.96  # standard deviations in a 95 % interval
+
+_RISEN = 0.632
+_SHORTEST = 1.0  # s
+_MOST_ROWS = 512
+_STARVED = 0.8  # of its peers' pressure
+
+
+class Application:
+    """Its rows are sums over runs of samples. The runs double in length whenever there are too many."""
+
+    def __init__(self, start: float, initial_speed: float, period: float) -> None:
+        self._start, self._initial_speed, self._period = start, initial_speed, period
+        self._rows: list[Floats] = []
+        self._per_row = 1
+
+    def add(self, time: float, speed: float, forces: Forces) -> None:
+        """The last three lines of a row hold its time, its speed and its count of samples."""
+        row = np.empty((len(forces) + 3, len(forces.measured)))
+        row[:-3] = forces
+        row[-3], row[-2], row[-1] = time, speed, 1.0
+        if self._rows and self._rows[-1][-1, 0] < self._per_row:
+            self._rows[-1] += row
+            return
+        if len(self._rows) == _MOST_ROWS:
+            self._rows = [first + second for first, second in zip(self._rows[::2], self._rows[1::2], strict=True)]
+            self._per_row *= 2
+        self._rows.append(row)
+
+    def summary(
+        self, balance: Balance, offsets: Offsets, settings: EstimatorSettings, finished: bool
+    ) -> BrakeApplication | None:
+        """None while it is too short to say anything."""
+        sums = np.stack(self._rows, axis=1)
+        counts = sums[-1]
+        means = Forces(*(sums[:-3] / counts))
+        inside = _windows(means.pressure)
+        samples = (counts * inside).sum(axis=0)
+        if samples.max() * self._period < _SHORTEST:
+            return None
+        mean = Forces(*((sums[:-3] * inside).sum(axis=1) / samples))
+        speed = float((sums[-2] * inside).sum() / samples.sum())
+        times, half_row = sums[-3] / counts, 0.5 * counts * self._period
+        starts = np.where(inside, times - half_row, np.inf).min(axis=0)
+        ends = np.where(inside, times + half_row, -np.inf).max(axis=0)
+
+        errors = offsets.errors
+        deviation = np.hypot(offsets.error, errors.of_mean(samples * self._period))
+        uncertainty = COVERAGE * np.hypot(deviation, errors.of_scale(mean.inertial, mean.coupled))
+        pressure, design = mean.pressure, mean.design
+        if balance.layout.train.brake_pipe and balance.has_pressures:
+            # A sensor behind a closed cock reads low, and must not make the missing force look intended.
+            peers, their_design = balance.design_at_peers_pressure(pressure, speed)
+            starved = pressure < _STARVED * peers
+            pressure, design = np.where(starved, peers, pressure), np.where(starved, their_design, design)
+
+        cars = []
+        for group, (first, end) in enumerate(zip(balance.first.tolist(), balance.end.tolist(), strict=True)):
+            force, spread, wanted = (float(values[group]) for values in (mean.measured, uncertainty, design))
+            if offsets.dragging[group]:
+                verdict = diagnosis.DRAGGING
+            elif pressure[group] < BRAKE_ON:
+                verdict = diagnosis.UNKNOWN if balance.pressure_in_doubt[group] else diagnosis.NOT_BRAKED
+            else:
+                vehicles = balance.layout.vehicles[first:end]
+                verdict = diagnosis.diagnose(force / wanted, spread / wanted, vehicles, settings.weak_below)
+                if verdict != diagnosis.HEALTHY and balance.pressure_in_doubt[group]:
+                    verdict = diagnosis.UNKNOWN
+            published, window = float(mean.published[group]), (float(starts[group]), float(ends[group]))
+            cars.append(CarForce(first + 1, end, force, spread, wanted, published, verdict, *window))
+        return BrakeApplication(self._start, float(times[-1, 0]), self._initial_speed, finished, cars)
+
+
+def _windows(pressure: Floats) -> Floats:
+    """1 where a row counts for a group. An unbraked group takes the window of the one that brakes hardest."""
+    highest = pressure.max(axis=0)
+    plateau = pressure >= 0.8 * highest
+    steady = (pressure * plateau).sum(axis=0) / plateau.sum(axis=0)
+    risen = pressure >= _RISEN * steady
+    inside = np.logical_or.accumulate(risen) & np.logical_or.accumulate(risen[::-1])[::-1]
+    return np.where(steady >= BRAKE_ON, inside, inside[:, [np.argmax(steady)]]).astype(np.float64)

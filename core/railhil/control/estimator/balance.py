@@ -1,0 +1,121 @@
+"""Newton's law for each run of cars between two measured couplers."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from railhil.frames import Bools, Floats, Ints
+from railhil.model.layout import Layout
+from railhil.model.units import GRAVITY
+
+
+class Sample(NamedTuple):
+    """Means over one period, positive forwards. NaN marks what is not measured."""
+
+    speed: float
+    ground_acceleration: float  # from wheel speed
+    gradient: float
+    acceleration: Floats  # per car
+    coupler_force: Floats
+    cylinder_pressure: Floats  # per car
+    motor_force: Floats  # per car
+    car_mass: Floats
+
+
+class Forces(NamedTuple):
+    """Per group. `measured` is positive against the motion and still holds the sensors' offsets."""
+
+    measured: Floats
+    published: Floats  # with one acceleration for the whole group, as in the paper
+    inertial: Floats  # the part of `measured` that rests on the mass
+    coupled: Floats  # the root sum of squares of the coupler forces in it
+    pressure: Floats
+    design: Floats
+
+
+def _nearest(fitted: Bools, allowed: Bools | None = None) -> Ints:
+    """For each car, the nearest one that has the sensor: if possible, one that `allowed[car]` marks."""
+    cars = np.arange(len(fitted))
+    distance = np.abs(cars[:, None] - cars) + np.where(fitted, 0, 4 * len(cars))
+    return np.argmin(distance if allowed is None else distance + ~allowed * len(cars), axis=1)
+
+
+class Balance:
+    """The three masks say which cars and couplers have a sensor."""
+
+    def __init__(self, layout: Layout, accelerometers: Bools, gauges: Bools, pressures: Bools) -> None:
+        self.layout = layout
+        self.first: Ints = np.concatenate([[0], np.flatnonzero(gauges) + 1])
+        self.end: Ints = np.append(self.first[1:], layout.cars)
+        self.size: Ints = self.end - self.first
+        self._gauges = np.flatnonzero(gauges)
+        self.has_accelerometers, self.has_pressures = bool(accelerometers.any()), bool(pressures.any())
+        self.accelerometers = self.by_group(accelerometers.astype(np.float64))
+
+        group = np.repeat(np.arange(len(self.first)), self.size)
+        self._felt_by = _nearest(accelerometers, group[:, None] == group)
+        self._felt_by_first = self._felt_by[self.first][group]
+        kinds = np.array([list(layout.train.vehicles.values()).index(vehicle) for vehicle in layout.vehicles])
+        self._pressure_of = _nearest(pressures, kinds[:, None] == kinds)
+        self._alike = [np.flatnonzero(kinds == kind) for kind in np.unique(kinds)]
+        # A locomotive's pressure may be its independent brake's, and then says nothing about the wagons.
+        independent = layout.independent[layout.car_first_axle] > 0
+        self.pressure_in_doubt = self.by_group((independent != independent[self._pressure_of]) * 1.0) > 0
+
+        self._service_pressure = layout.service_pressure[layout.car_first_axle]
+        self._rotating = layout.sum_by_car(layout.rotating_mass)
+        self._constant = layout.per_car(lambda vehicle: vehicle.resistance.constant)
+        self._linear = layout.per_car(lambda vehicle: vehicle.resistance.linear)
+        self._drag = layout.per_car(lambda vehicle: vehicle.resistance.drag)
+        self._drag[0] += layout.train.nose_drag
+        self.mass = self.by_group(layout.car_mass)
+        self.service_force = self.by_group(layout.sum_by_car(layout.inertia)) * layout.train.service_deceleration
+
+    def by_group(self, per_car: Floats) -> Floats:
+        return np.add.reduceat(per_car, self.first)
+
+    def resistance(self, speed: float, car_mass: Floats) -> Floats:
+        return self.by_group(car_mass * (self._constant + self._linear * speed) + self._drag * speed * speed)
+
+    def forces(self, sample: Sample) -> Forces:
+        direction, speed = (-1.0 if sample.speed < 0 else 1.0), abs(sample.speed)
+        gravity = GRAVITY * sample.gradient if np.isfinite(sample.gradient) else 0.0
+        felt = sample.acceleration
+        if not self.has_accelerometers:
+            felt = np.full(self.layout.cars, sample.ground_acceleration + gravity)
+        # An accelerometer reads what the body's mass needs. The wheels' inertia does not feel gravity.
+        inertia = sample.car_mass + self._rotating
+        inertial = -direction * self.by_group(inertia * felt[self._felt_by])
+        one_acceleration = -direction * self.by_group(inertia * felt[self._felt_by_first])
+
+        pulls = np.concatenate([[0.0], sample.coupler_force[self._gauges], [0.0]])
+        driving = self.by_group(
+            self._rotating * gravity + np.where(np.isnan(sample.motor_force), 0, sample.motor_force)
+        )
+        known = direction * (pulls[:-1] - pulls[1:] + driving) - self.resistance(speed, sample.car_mass)
+        measured = inertial + known
+
+        pressure = self._expected_pressure(sample, float(measured.sum()), speed)
+        coupled = np.hypot(pulls[:-1], pulls[1:])
+        mean_pressure = self.by_group(pressure) / self.size
+        return Forces(
+            measured, one_acceleration + known, inertial, coupled, mean_pressure, self._design(pressure, speed)
+        )
+
+    def _expected_pressure(self, sample: Sample, total_force: float, speed: float) -> Floats:
+        service = self._service_pressure
+        if not self.has_pressures:  # then the train's total force tells how hard it brakes
+            full = self.layout.brake_force(self.layout.service_pressure, speed).sum()
+            return service * max(total_force / full, 0.0)
+        return np.maximum((sample.cylinder_pressure / service)[self._pressure_of] * service, 0.0)
+
+    def design_at_peers_pressure(self, pressure: Floats, speed: float) -> tuple[Floats, Floats]:
+        """Each group's pressure and design force at the median pressure of like cars, which one pipe should give."""
+        by_car = np.repeat(pressure, self.size)
+        for cars in self._alike:
+            by_car[cars] = np.median(by_car[cars])
+        return self.by_group(by_car) / self.size, self._design(by_car, speed)
+
+    def _design(self, pressure: Floats, speed: float) -> Floats:
+        layout = self.layout
+        return self.by_group(layout.sum_by_car(layout.brake_force(pressure[layout.axle_car], speed)))

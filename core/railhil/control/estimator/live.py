@@ -1,0 +1,74 @@
+"""The estimator on the state stream."""
+
+import numpy as np
+
+from railhil.control.estimator.balance import Balance, Sample
+from railhil.control.estimator.estimator import PERIOD, Estimator
+from railhil.frames import BrakeApplication, Estimate, Floats, State
+from railhil.model.control import EstimatorSettings
+from railhil.model.layout import Layout
+
+_REPORTING_TIME = 1.0  # s between verdicts on an application that is under way
+
+
+class LiveEstimator:
+    """It answers once in each PERIOD, and with None on the ticks between."""
+
+    def __init__(self, layout: Layout, period: float, settings: EstimatorSettings) -> None:
+        self._layout = layout
+        self._tick_period = period
+        self._ticks = max(round(PERIOD / period), 1)
+        self._settings = settings
+        self._states: list[State] = []
+        self._estimator: Estimator | None = None
+        self._fitted = b""
+        self._speed = np.nan
+
+    def tune(self, settings: EstimatorSettings) -> None:
+        self._settings = settings
+        if self._estimator is not None:
+            self._estimator.tune(settings)
+
+    def step(self, state: State) -> Estimate | None:
+        self._states.append(state)
+        if state.tick % self._ticks or not state.tick:
+            return None
+        period = self._ticks * self._tick_period
+        sample = self._sample(period)
+        masks = [
+            np.isfinite(values) for values in (sample.acceleration, sample.coupler_force, sample.cylinder_pressure)
+        ]
+        cut_short = []
+        if self._estimator is None or np.concatenate(masks).tobytes() != self._fitted:  # a sensor has come or gone
+            cut_short = self.finish()
+            self._fitted = np.concatenate(masks).tobytes()
+            balance = Balance(self._layout, *masks)
+            self._estimator = Estimator(balance, period, self._settings, knows_gradient=balance.has_accelerometers)
+
+        estimate = self._estimator.step((state.tick - (self._ticks - 1) / 2) * self._tick_period, sample)
+        estimate.applications += cut_short
+        if state.tick // self._ticks % round(_REPORTING_TIME / period) == 0:
+            estimate.applications += self._estimator.so_far()
+        return estimate
+
+    def finish(self) -> list[BrakeApplication]:
+        return self._estimator.finish() if self._estimator else []
+
+    def _sample(self, period: float) -> Sample:
+        layout, states, self._states = self._layout, self._states, []
+        last = states[-1]
+
+        def mean(name: str) -> Floats:
+            return np.add.reduce([getattr(state.sensors, name) for state in states]) / len(states)
+
+        before, self._speed = self._speed, last.motion.speed
+        return Sample(
+            speed=states[len(states) // 2].motion.speed,
+            ground_acceleration=(self._speed - before) / period,
+            gradient=last.motion.gradient,
+            acceleration=mean("acceleration"),
+            coupler_force=mean("coupler_force"),
+            cylinder_pressure=layout.sum_by_car(mean("cylinder_pressure")) / layout.car_axles,
+            motor_force=layout.sum_by_car(mean("motor_torque") * layout.force_per_torque),
+            car_mass=last.sensors.car_mass,
+        )

@@ -1,0 +1,59 @@
+"""The estimator as a service. Nobody waits for it, so it runs without real-time priority."""
+
+from typing import Any
+
+import grpc
+
+from railhil.control.estimator.diagnosis import DIAGNOSES
+from railhil.v1 import frames_pb2 as pb
+from railhil.v1 import services_pb2 as api
+from railhil.v1 import services_pb2_grpc as rpc
+from railhil_services.runtime.controller import ControllerService
+from railhil_services.runtime.options import Options
+
+_MOST_APPLICATIONS = 20
+_TICKS_BETWEEN_PROGRESS = 25
+
+
+class EstimatorService(ControllerService, rpc.EstimatorServiceServicer):
+    def __init__(self, options: Options) -> None:
+        super().__init__(options)
+        self._applications: list[pb.BrakeApplication] = []
+        self._diagnosis = self.metrics.gauge("brake_diagnosis", "1 for each group's diagnosis", "cars", "diagnosis")
+        self._force = self.metrics.gauge("brake_force_newtons", "Mean force of the last application", "cars")
+        self._design = self.metrics.gauge("brake_design_force_newtons", "Its design force", "cars")
+
+    def prepare(self, run: pb.Run) -> None:
+        super().prepare(run)
+        self._applications = []
+        for gauge in (self._diagnosis, self._force, self._design):
+            gauge.clear()
+
+    def keep_time(self, realtime: bool) -> None:
+        pass
+
+    def handle(self, stream: str, message: Any) -> None:
+        before = self.latest.get(self.role)
+        super().handle(stream, message)
+        if (estimate := self.latest.get(self.role)) is not None and estimate is not before:
+            for application in estimate.applications:
+                self._note(application)
+        if self.run.clock == "lockstep" and self.tick % _TICKS_BETWEEN_PROGRESS == 0:
+            self.tell_progress()
+
+    def _note(self, application: pb.BrakeApplication) -> None:
+        earlier = [other for other in self._applications if other.start != application.start]
+        self._applications = [*earlier, application][-_MOST_APPLICATIONS:]
+        for group in application.cars:
+            cars = str(group.first) if group.first == group.last else f"{group.first}-{group.last}"
+            self._force(cars).set(group.brake_force)
+            self._design(cars).set(group.design_force)
+            for diagnosis in DIAGNOSES:
+                self._diagnosis(cars, diagnosis).set(diagnosis == group.diagnosis)
+
+    def add_rpcs(self, server: grpc.Server) -> list[str]:
+        rpc.add_EstimatorServiceServicer_to_server(self, server)
+        return [*super().add_rpcs(server), "EstimatorService"]
+
+    def GetDiagnosis(self, request: api.GetDiagnosisRequest, context: grpc.ServicerContext) -> api.GetDiagnosisResponse:
+        return api.GetDiagnosisResponse(run_id=self.run.run_id, applications=self._applications)

@@ -13,7 +13,7 @@ from railhil.model.train import Train
 
 BUILTIN = Path(__file__).parent.parent / "builtin"
 
-Kind = Literal["scenario", "train", "track"]
+Kind = Literal["scenario", "train", "track", "map"]
 _REFERENCES: tuple[Kind, ...] = ("train", "track")
 
 
@@ -35,13 +35,13 @@ def locate(kind: Kind, name: str | Path, folder: Path | None) -> Path:
 
 
 def load_train(name: str | Path) -> Train:
-    return _read(locate("train", name, Path())).validate(Train)
+    return read_named(locate("train", name, Path())).validate(Train)
 
 
 def load_scenario(name: str | Path, overrides: Iterable[str] = ()) -> Scenario:
     """Each override is `dotted.key=YAML value`. A path in one is relative to the working folder."""
     path = locate("scenario", name, Path())
-    return _resolve(_read(path), path.parent, list(overrides))
+    return _resolve(read_named(path), path.parent, list(overrides))
 
 
 def parse_scenario(text: str, source: str = "scenario") -> Scenario:
@@ -49,7 +49,8 @@ def parse_scenario(text: str, source: str = "scenario") -> Scenario:
     return _resolve(_with_keys(parse_document(text, source)), None, [])
 
 
-def _read(path: Path) -> Document:
+def read_named(path: Path) -> Document:
+    """A file of keys and values, whose `name` is the file's unless it gives one."""
     document = _with_keys(read_document(path))
     document.data.setdefault("name", path.stem)
     return document
@@ -82,7 +83,7 @@ def _expand(document: Document, folder: Path | None, kinds: list[Kind]) -> None:
                 path = locate(kind, name, folder)
             except InputError as error:
                 raise document.error((kind,), str(error)) from None
-            document.graft(kind, _read(path))
+            document.graft(kind, read_named(path))
 
 
 def _override(document: Document, override: str) -> None:

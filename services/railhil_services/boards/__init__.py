@@ -1,0 +1,1 @@
+"""Real I/O boards, and emulated ones."""

@@ -1,0 +1,181 @@
+"""From an I/O map to each board's channels, with every check that needs no board."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from railhil.errors import InputError
+from railhil.model.document import Document, Key
+from railhil.model.iomap import Entry, IoMap
+from railhil.model.layout import Layout
+from railhil.model.loading import load_train, locate, read_named
+from railhil.model.signals import HOUSEKEEPING, LIFE_MODULUS, SIGNALS
+from railhil_services.boards.channel import WAGO_FULL_SCALE, Channel
+from railhil_services.boards.driver import Driver, Wiring, find_driver
+
+_MOST_PROBLEMS = 20
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A checked map."""
+
+    map: IoMap
+    boards: tuple[Wiring, ...]
+
+    @property
+    def channels(self) -> list[Channel]:
+        return [channel for board in self.boards for channel in (*board.inputs, *board.outputs)]
+
+    def misfit(self, layout: Layout) -> Iterator[tuple[Channel, str]]:
+        counts = {"axle": layout.axles, "car": layout.cars, "coupler": layout.cars - 1, "board": 1}
+        for channel in self.channels:
+            if channel.index > counts[per := SIGNALS[channel.signal].per]:
+                yield channel, f"there is no {per} {channel.index}: the train has {counts[per]}"
+
+    def gaps(self, layout: Layout) -> list[str]:
+        """What the map lacks to run the whole train on hardware."""
+        every, driven = np.ones(layout.axles, dtype=bool), layout.driven
+        needed = {
+            "wheel_speed": layout.has_speed_sensor,
+            "cylinder_pressure": every,
+            "motor_torque": driven,
+            "cylinder_demand": every,
+            "valve": layout.has_speed_sensor,
+            "traction_torque": driven,
+            "regeneration_torque": layout.max_regeneration > 0,
+            "emergency": every[:1],
+            "independent_brake": every[:1] & layout.independent.any(),
+        }
+        mapped = {(channel.signal, channel.index) for channel in self.channels}
+        gaps = []
+        for signal, wanted in needed.items():
+            if absent := [int(index) for index in np.flatnonzero(wanted) + 1 if (signal, index) not in mapped]:
+                gaps.append(signal if SIGNALS[signal].per == "board" else f"{signal} {_span(absent)}")
+        return gaps
+
+    def emulated(self, ports: Iterator[int]) -> "Plan":
+        boards = [w._replace(board=find_driver(w.board.driver).emulated(w.board, ports)) for w in self.boards]
+        moved = self.map.model_copy(update={"boards": {wiring.name: wiring.board for wiring in boards}})
+        return replace(self, map=moved, boards=tuple(boards))
+
+
+def _span(indices: list[int]) -> str:
+    whole = len(indices) > 2 and indices[-1] - indices[0] == len(indices) - 1
+    return f"{indices[0]}-{indices[-1]}" if whole else ", ".join(map(str, indices))
+
+
+def load_plan(name: str | Path, folder: Path | None = None) -> Plan:
+    """Raises one InputError with a line for each problem. Paths in the map are relative to `folder`, or to its own."""
+    path = locate("map", name, Path())
+    document, folder = read_named(path), folder or path.parent
+    io = document.validate(IoMap)
+    try:
+        layout = Layout(load_train(locate("train", io.train, folder)))
+    except InputError as error:
+        raise document.error(("train",), str(error)) from None
+
+    boards, problems = [], []
+    for board_name in io.boards:
+        driver = _driver(document, board_name, io)
+        wiring = _wire(document, io, board_name, driver, folder.resolve())
+        boards.append(wiring)
+        problems += _problems_of_board(wiring, driver)
+    plan = Plan(io, tuple(boards))
+    problems += [(("signals", channel.entry, "index"), cause) for channel, cause in plan.misfit(layout)]
+    problems += _mapped_twice(plan)
+    if (gaps := plan.gaps(layout)) and not any(entry.hybrid for entry in io.signals):
+        problems += [(("signals",), f"not mapped: {gap}") for gap in gaps]
+    if problems:
+        # One line for each place, or a slip in one entry would be told once for each of its axles.
+        first = {(key, cause if len(key) < 3 else ""): (key, cause) for key, cause in reversed(problems)}
+        lines = [str(document.error(key, cause)) for key, cause in reversed(first.values())]
+        raise InputError("\n".join(lines[:_MOST_PROBLEMS]))
+    return plan
+
+
+def _driver(document: Document, name: str, io: IoMap) -> type[Driver]:
+    try:
+        return find_driver(io.boards[name].driver)
+    except ValueError as error:
+        raise document.error(("boards", name, "driver"), str(error)) from None
+
+
+def _wire(document: Document, io: IoMap, name: str, driver: type[Driver], folder: Path) -> Wiring:
+    channels: list[Channel] = []
+    for number, entry in enumerate(io.signals):
+        if io.board_of(entry) != name:
+            continue
+        if isinstance(entry.address, str) != (driver.address_bytes is None):
+            cause = "should be a signal's name" if driver.address_bytes is None else "should be a whole number"
+            raise document.error(("signals", number, "address"), cause)
+        channels += _expand(entry, number, driver.address_bytes or 1)
+    inputs, outputs = (tuple(c for c in channels if SIGNALS[c.signal].output == side) for side in (False, True))
+    return Wiring(name, io.boards[name], inputs, outputs, folder)
+
+
+def _expand(entry: Entry, number: int, address_bytes: int) -> Iterator[Channel]:
+    low, high = (entry.value(end) for end in entry.range) if entry.range else (-np.inf, np.inf)
+    scale, offset = entry.value(entry.scale or "1") if not entry.converter else 0.0, entry.value(entry.offset)
+    if entry.converter:
+        scale, offset = (high - low) / WAGO_FULL_SCALE, low
+        high += abs(scale) / 2  # rounding must not put full scale out of range
+    first = Channel(
+        *(entry.signal, 0, entry.address, entry.type, entry.byte_order, scale, offset, low, high),
+        *(entry.value(entry.safe or "0"), entry.converter is not None, entry.hybrid, number),
+    )
+    stride = -(-first.dtype.itemsize // address_bytes)
+    for position, index in enumerate(entry.index):
+        named = isinstance(entry.address, str)
+        address = str(entry.address).replace("{n}", str(index)) if named else int(entry.address) + position * stride
+        yield first._replace(index=index, address=address)
+
+
+def _problems_of_board(wiring: Wiring, driver: type[Driver]) -> Iterator[tuple[Key, str]]:
+    for channels in (wiring.inputs, wiring.outputs):
+        taken: dict[int | str, Channel] = {}
+        for channel in channels:
+            cells: list[int | str] = [channel.address]
+            if isinstance(channel.address, int) and driver.address_bytes:
+                cells = list(
+                    range(channel.address, channel.address - (-channel.dtype.itemsize // driver.address_bytes))
+                )
+                yield from _unreachable(channel)
+            for cell in cells:
+                if (other := taken.setdefault(cell, channel)) is not channel:
+                    yield ("signals", channel.entry, "address"), f"{channel.name} overlaps {other.name} at {cell}"
+    signals = {channel.signal for channel in (*wiring.inputs, *wiring.outputs)}
+    if "board_life" not in signals and not driver.answers_requests:
+        yield ("boards", wiring.name), "needs the signal board_life, or a board that froze would go unnoticed"
+    for found in driver.check(wiring):
+        yield (
+            ("signals", found.channel.entry, "address") if found.channel else ("boards", wiring.name, *found.place),
+            found.cause,
+        )
+
+
+def _unreachable(channel: Channel) -> Iterator[tuple[Key, str]]:
+    """A range or a safe value that the raw type cannot hold is nearly always a slip in the scale's unit."""
+    if channel.dtype.kind == "f" or channel.wago:
+        return
+    limits = np.iinfo(channel.dtype)
+    values = [channel.low, channel.high, channel.safe if SIGNALS[channel.signal].output else channel.offset]
+    if channel.signal.endswith("_life"):
+        values.append(LIFE_MODULUS - 1)
+    counts = [(value - channel.offset) / channel.scale for value in values if np.isfinite(value)]
+    if not all(limits.min - 0.5 <= count <= limits.max + 0.5 for count in counts):
+        yield ("signals", channel.entry, "scale"), f"{channel.type} cannot hold its range or safe value at this scale"
+    elif SIGNALS[channel.signal].unit and (channel.high - channel.low) / abs(channel.scale) < 16:
+        yield ("signals", channel.entry, "scale"), "leaves fewer than 16 steps in the range; is the unit right?"
+
+
+def _mapped_twice(plan: Plan) -> Iterator[tuple[Key, str]]:
+    seen = set()
+    for board in plan.boards:
+        for channel in (*board.inputs, *board.outputs):
+            key = channel.name, board.name if channel.signal in HOUSEKEEPING else ""
+            if key in seen:
+                yield ("signals", channel.entry, "signal"), f"{channel.name} is mapped twice"
+            seen.add(key)

@@ -53,9 +53,10 @@ def refuse_nan(wiring: Wiring, raw: Floats) -> None:
 
 @contextmanager
 def board_errors(doing: str, *kinds: type[Exception]) -> Iterator[None]:
+    caught = (OSError, *kinds)
     try:
         yield
-    except (OSError, *kinds) as error:
+    except caught as error:
         raise BoardError(f"cannot {doing}: {getattr(error, 'strerror', None) or error}") from None
 
 

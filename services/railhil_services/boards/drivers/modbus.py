@@ -1,0 +1,152 @@
+"""Modbus TCP, with the watchdog of a Beckhoff coupler."""
+
+import logging
+import socket
+from collections.abc import Callable, Iterator, Sequence
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+from pymodbus.client import ModbusTcpClient
+from pymodbus.exceptions import ModbusException, ModbusIOException
+from pymodbus.pdu import ModbusPDU
+
+from railhil.frames import Floats
+from railhil.model import units as u
+from railhil.model.base import Model
+from railhil_services.boards.channel import Channel
+from railhil_services.boards.driver import BadFrame, BoardError, Device, Driver, Problem, Wiring
+from railhil_services.boards.drivers import beckhoff, common
+from railhil_services.boards.drivers.image import Image, steps
+from railhil_services.boards.drivers.modbus_device import ModbusDevice
+
+# Each failure is raised with its cause; pymodbus would also print it on every attempt to reconnect.
+logging.getLogger("pymodbus").setLevel(logging.CRITICAL)
+
+_REFUSALS = {
+    beckhoff.ILLEGAL_FUNCTION: "it lacks this function",
+    beckhoff.ILLEGAL_ADDRESS: "it has no such register",
+    beckhoff.ILLEGAL_VALUE: "it does not take this value",
+    beckhoff.DEVICE_FAILURE: "its watchdog has expired, or it has failed",
+    beckhoff.BUSY: "it is busy",
+}
+
+
+class _Busy(BoardError):
+    pass
+
+
+class ModbusOptions(Model):
+    unit: Annotated[int, Field(strict=True, ge=0, le=255)] = 1
+    read: Literal["input_registers", "holding_registers"] = "input_registers"
+    watchdog: Annotated[
+        Annotated[u.Time, Field(ge=0.02, le=65)] | None,
+        BeforeValidator(lambda given: None if given == "untouched" else given or 0),  # left empty is not "untouched"
+    ] = 0.2
+
+
+def _blocks(channels: Sequence[Channel], most: int) -> list[range]:
+    """The registers of each request. None spans a gap, which may be someone else's, or tears a value in two."""
+    blocks: list[range] = []
+    for start, count in sorted((int(channel.address), steps(channel, 2)) for channel in channels):
+        if blocks and blocks[-1].stop == start and len(blocks[-1]) + count <= most:
+            blocks[-1] = range(blocks[-1].start, start + count)
+        else:
+            blocks.append(range(start, start + count))
+    return blocks
+
+
+class ModbusDriver(Driver):
+    """An address is a register's, counted from 0 as on the wire."""
+
+    address_bytes = 2
+    answers_requests = True
+
+    def __init__(self, wiring: Wiring) -> None:
+        super().__init__(wiring)
+        self._options = ModbusOptions.model_validate(wiring.board.options)
+        self._inputs, self._outputs = Image(wiring.inputs, 2), Image(wiring.outputs, 2)
+        self._reads = _blocks(wiring.inputs, beckhoff.MOST_READ)
+        self._writes = _blocks(wiring.outputs, beckhoff.MOST_WRITTEN)
+        host, port = common.endpoint(wiring.board.address, beckhoff.PORT)
+        self._client = ModbusTcpClient(host, port=port, timeout=wiring.board.timeout, retries=0)
+
+    @classmethod
+    def check(cls, wiring: Wiring) -> Iterator[Problem]:
+        yield from common.address_problems(wiring.board.address, beckhoff.PORT, "address")
+        yield from (wrong := common.option_problems(ModbusOptions, wiring))
+        is_beckhoff = not wrong and ModbusOptions.model_validate(wiring.board.options).watchdog is not None
+        for channel in (*wiring.inputs, *wiring.outputs):
+            first, last = int(channel.address), int(channel.address) + steps(channel, 2) - 1
+            if first < 0 or last > 0xFFFF:
+                yield Problem(f"{channel.name} lies outside the registers 0x0000 to 0xFFFF", channel)
+            elif is_beckhoff and channel in wiring.outputs and not all(r in beckhoff.OUTPUTS for r in (first, last)):
+                cause = "lies outside a Beckhoff coupler's outputs, 0x0800 to 0x0FFF"
+                yield Problem(f"{channel.name} {cause}; for another make, set the option watchdog: untouched", channel)
+
+    @classmethod
+    def device(cls, wiring: Wiring) -> Device:
+        return ModbusDevice(wiring)
+
+    def open(self) -> None:
+        self.close()
+        # Not the client's connect(), which hides why it failed.
+        with common.board_errors(f"connect to {self.wiring.board.address}"):
+            address = common.endpoint(self.wiring.board.address, beckhoff.PORT)
+            self._client.socket = socket.create_connection(address, self.wiring.board.timeout)
+            self._client.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+
+    def close(self) -> None:
+        self._client.close()
+
+    def arm(self) -> None:
+        if self._options.watchdog is None or not self._writes:
+            return
+        for register, value in [
+            *((beckhoff.WATCHDOG_RESET, key) for key in beckhoff.RESET_SEQUENCE),  # also stops it, so it can be set
+            (beckhoff.WATCHDOG_FED_BY_READS, 0),
+            (beckhoff.WATCHDOG_TIME, round(self._options.watchdog * 1000)),
+        ]:
+            self._ask("set the watchdog at", self._client.write_register, register, value=value)
+
+    def read(self) -> Floats | None:
+        request = getattr(self._client, f"read_{self._options.read}")
+        registers = np.zeros(self._inputs.size // 2, ">u2")
+        # A board without inputs must still show that it lives, by the read-back of an output.
+        if not self._reads and self._writes:
+            self._ask("read", self._client.read_holding_registers, self._writes[0].start)
+        for block in self._reads:
+            try:
+                values = self._ask("read", request, block.start, count=len(block)).registers
+            except _Busy:
+                return None
+            if len(values) != len(block):
+                raise BadFrame(f"a reply has {len(values)} registers in place of {len(block)}")
+            registers[block.start : block.stop] = values
+        return self._inputs.decode(registers.tobytes())
+
+    def write(self, raw: Floats) -> None:
+        common.refuse_nan(self.wiring, raw)
+        registers = np.frombuffer(self._outputs.encode(raw), ">u2")
+        for block in self._writes:
+            values = registers[block.start : block.stop].tolist()
+            reply = self._ask("write", self._client.write_registers, block.start, values=values)
+            if (reply.address, reply.count) != (block.start, len(block)):
+                raise BadFrame(f"the reply to a write at 0x{block.start:04X} confirms other registers")
+
+    def _ask(self, verb: str, request: Callable[..., ModbusPDU], register: int, **arguments: Any) -> ModbusPDU:
+        failed = f"cannot {verb} register 0x{register:04X}"
+        if not self._client.connected:  # or pymodbus would reconnect unnoticed, perhaps to a restarted coupler
+            raise BoardError("is not connected")
+        try:
+            reply = request(register, device_id=self._options.unit, **arguments)
+        except (ModbusException, OSError) as error:
+            self.close()  # a late reply must not meet the next request
+            silence = f"no valid reply within {self.wiring.board.timeout * 1000:g} ms"
+            cause = silence if isinstance(error, ModbusIOException) else "the connection was lost"
+            raise BoardError(f"{failed}: {cause}") from None
+        if reply.isError():
+            code = reply.exception_code
+            kind = _Busy if code == beckhoff.BUSY else BoardError
+            raise kind(f"{failed}: {_REFUSALS.get(code, 'it refuses')} (exception {code})")
+        return reply

@@ -53,7 +53,7 @@ def refuse_nan(wiring: Wiring, raw: Floats) -> None:
 
 @contextmanager
 def board_errors(doing: str, *kinds: type[Exception]) -> Iterator[None]:
-    caught = (OSError, *kinds)
+    caught: tuple[type[Exception], ...] = (OSError, *kinds)
     try:
         yield
     except caught as error:

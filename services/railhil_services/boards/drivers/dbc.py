@@ -44,8 +44,10 @@ class Dbc:
     """Raises InputError if the file cannot be read."""
 
     def __init__(self, path: Path) -> None:
+        if not (text := read_text(path, _MAX_BYTES)).strip():
+            raise InputError(f"{path}: the file is empty")
         try:
-            messages = _parse(read_text(path, _MAX_BYTES)).messages
+            messages = _parse(text).messages
         except cantools.database.Error as error:
             raise InputError(f"{path}: {str(error)[:200]}") from None
         self._named: dict[str, list[tuple[Message, Signal]]] = {}

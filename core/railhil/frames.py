@@ -135,10 +135,30 @@ class Timing:
 
 
 @dataclass(slots=True)
+class Seed:
+    speed: float
+    position: float
+    cylinder_pressure: Floats
+    motor_torque: Floats
+
+
+@dataclass(slots=True)
+class Residuals:
+    speed: float
+    acceleration: float
+    cylinder_pressure: float
+    diverged: bool = False
+
+
+@dataclass(slots=True)
 class Actuation:
     applied: Applied
     timing: Timing
     faults: list[str]
+    source: str = "twin"
+    seed: Seed | None = None
+    measured_pressure: Floats = field(default_factory=lambda: np.zeros(0))
+    residuals: Residuals | None = None
 
 
 @dataclass(slots=True)

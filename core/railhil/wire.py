@@ -1,6 +1,7 @@
 """Frames to protobuf and back. A frame class and its message have the same name and the same field names."""
 
 import dataclasses
+import types
 import typing
 from collections.abc import Callable
 from functools import cache, partial
@@ -28,21 +29,29 @@ def to_message(frame: Any, header: frames_pb2.Header | None = None) -> Any:
 
 def from_message(frame_type: type[Frame], message: Any) -> Frame:
     fields = _fields(typing.cast(type, frame_type))
-    return frame_type(*[read(getattr(message, name)) for name, _, read in fields])
+    return frame_type(
+        *[
+            None if optional and not message.HasField(name) else read(getattr(message, name))
+            for name, optional, _, read in fields
+        ]
+    )
 
 
 def _values(frame: Any) -> dict[str, Any]:
     frame_type: type = type(frame)
-    return {name: write(getattr(frame, name)) for name, write, _ in _fields(frame_type)}
+    return {name: write(getattr(frame, name)) for name, _, write, _ in _fields(frame_type)}
 
 
 @cache
-def _fields(frame_type: type) -> list[tuple[str, Convert, Convert]]:
-    return [(name, *_converters(hint)) for name, hint in typing.get_type_hints(frame_type).items()]
+def _fields(frame_type: type) -> list[tuple[str, bool, Convert, Convert]]:
+    hints = typing.get_type_hints(frame_type)
+    return [(name, isinstance(hint, types.UnionType), *_converters(hint)) for name, hint in hints.items()]
 
 
 def _converters(hint: Any) -> tuple[Convert, Convert]:
     """How to write a field of this type, and how to read it."""
+    if isinstance(hint, types.UnionType):  # a frame or None
+        return (lambda frame: frame and _values(frame)), _converters(typing.get_args(hint)[0])[1]
     if hint == Floats:
         return np.ndarray.tolist, partial(np.array, dtype=np.float64)
     if hint == Ints:

@@ -5,21 +5,32 @@ from pathlib import Path
 from railhil.errors import InputError
 from railhil.model.base import Model
 from railhil.model.document import read_document
-from railhil.model.loading import builtins, load_scenario, load_train, locate
+from railhil.model.iomap import IoMap
+from railhil.model.loading import Kind, builtins, load_scenario, load_train, locate
 from railhil.model.scenario import Scenario
 from railhil.model.track import Track
 from railhil.model.train import Train
+from railhil_services.boards.wiring import load_plan
 
 
 def checked(name: str, overrides: list[str]) -> Model:
-    document = read_document(locate("train" if name in builtins("train") else "scenario", name, Path()))
+    kind: Kind = "train" if name in builtins("train") else "map" if name in builtins("map") else "scenario"
+    document = read_document(locate(kind, name, Path()))
     keys = set(document.data) if isinstance(document.data, dict) else set()
-    is_train, is_track = bool(keys & {"vehicles", "formation"}), bool(keys & {"sections", "gradient", "radius"})
-    if "train" in keys or not (is_train or is_track):
-        return load_scenario(name, overrides)
+    is_map, is_train = bool(keys & {"boards", "signals"}), bool(keys & {"vehicles", "formation"})
+    is_track = "train" not in keys and bool(keys & {"sections", "gradient", "radius"})
+    if not (is_map or is_train or is_track):
+        return _scenario(name, overrides)
     if overrides:
         raise InputError(f"{name}: --set applies only to a scenario")
-    return load_train(name) if is_train else document.validate(Track)
+    return load_plan(name).map if is_map else load_train(name) if is_train else document.validate(Track)
+
+
+def _scenario(name: str, overrides: list[str]) -> Scenario:
+    scenario = load_scenario(name, overrides)
+    if scenario.io and (cause := load_plan(scenario.io.map).cause_against(scenario)):
+        raise InputError(cause)
+    return scenario
 
 
 def describe(model: Model) -> str:
@@ -27,6 +38,9 @@ def describe(model: Model) -> str:
         return f"a valid scenario; its train has {_size(model.train)}"
     if isinstance(model, Train):
         return f"a valid train with {_size(model)}"
+    if isinstance(model, IoMap):
+        signals, hybrid = (sum(len(e.index) for e in model.signals if e.hybrid or every) for every in (True, False))
+        return f"a valid I/O map with {signals} signals on {len(model.boards)} boards; {hybrid} are marked hybrid"
     assert isinstance(model, Track)
     return f"a valid track with {len(model.profile)} sections"
 

@@ -61,6 +61,16 @@ class RigClient:
     def inject(self, fault: dict[str, Any]) -> None:
         self._call(self._gateway.Inject, api.InjectRequest(fault=json.dumps(fault)))
 
+    def switch(self, source: str, seed: bool = True) -> int:
+        """Returns the first tick on the new source, or 0 between runs."""
+        return int(self._call(self._gateway.Switch, api.SwitchRequest(source=source, seed=seed)).tick)
+
+    def arm(self, armed: bool = True) -> None:
+        self._call(self._gateway.Arm, api.ArmRequest(armed=armed))
+
+    def reset(self) -> None:
+        self._call(self._gateway.Reset, api.ResetRequest())
+
     def tune(self, role: str, settings: dict[str, Any]) -> dict[str, Any]:
         """Returns all settings now in force."""
         stub = rpc.ControllerServiceStub(self._channel_to(role))

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterator
 
 from railhil.control.roles import LAWS, build_law
+from railhil.errors import InputError
 from railhil.frames import Timing
 from railhil.model.faults import Fault
 from railhil.model.scenario import Scenario
@@ -13,6 +14,8 @@ from railhil_twin import Twin
 
 
 def run_inline(scenario: Scenario, interrupted: Callable[[], bool] = lambda: False) -> Iterator[Item]:
+    if scenario.needs_boards:
+        raise InputError(f"{scenario.name} uses boards, which need the realtime clock")
     twin, sequencer = Twin(scenario), Sequencer(scenario)
     laws = {role: build_law(role, scenario.nominal) for role in LAWS}
     began = time.perf_counter()

@@ -22,6 +22,7 @@ from railhil_services.recorder.service import segments
 
 SUMMARY, REPORT = "summary.json", "report.html"
 _POLL = 0.2  # s
+_BOARD_PATIENCE = 3.0  # s
 _RUNOUT_PATIENCE = 120.0  # s
 
 
@@ -42,17 +43,37 @@ class Runner:
     rig: str | None = None
     progress: Callable[[Progress], None] = lambda progress: None
     interrupted: Callable[[], bool] = lambda: False
+    io: str | None = None  # real boards for the local rig, in place of the scenario's
+    arm: bool = False  # real boards are armed only on this word
 
     def run(self, scenario: Scenario, out: Path | None = None, overwrite: bool = False) -> tuple[Result, Path]:
         if self.rig and self.redis:
             raise InputError("--rig and --redis exclude each other: a deployed rig has its own Redis")
         if self.clock == "inline" and (self.rig or self.redis):
             raise InputError("the inline clock runs in this process, so it takes neither --rig nor --redis")
+        self._check_boards(scenario)
         with result_folder(out, scenario.name, (SUMMARY, RECORDING, REPORT), overwrite) as (folder, workspace):
             result = Result(scenario, self.clock, self._items(scenario, workspace))
             (workspace / SUMMARY).write_text(summary_text(result))
             write_report(result, workspace / REPORT)
         return result, folder
+
+    def _check_boards(self, scenario: Scenario) -> None:
+        if self.rig and (self.io or self.arm):
+            raise InputError("a rig that is already up has its own boards; arm them with `railhil switch --arm`")
+        if not scenario.needs_boards and (self.io or self.arm):
+            raise InputError(f"{scenario.name} runs on the twin alone; add --set source=hardware")
+        if not scenario.needs_boards:
+            return
+        if self.clock != "realtime":
+            raise InputError(f"{scenario.name} uses boards, which need the realtime clock")
+        if not self.rig and not (self.io or scenario.io):
+            raise InputError(f"{scenario.name} uses boards: name their map with --io, or under `io` in the scenario")
+        if not self.rig and not self._emulates(scenario) and not self.arm:
+            raise InputError(f"{scenario.name} would drive real boards; add --arm once it is safe to energise them")
+
+    def _emulates(self, scenario: Scenario) -> bool:
+        return scenario.needs_boards and self.io is None and scenario.io is not None and scenario.io.emulate
 
     def _items(self, scenario: Scenario, workspace: Path) -> Iterable[Item]:
         if self.clock == "inline":
@@ -86,9 +107,13 @@ class Runner:
                 raise RigError(f"{run.failure or error}; the recording of run {run.run_id} stays on the rig") from None
 
     def _on_local(self, scenario: Scenario, workspace: Path) -> tuple[pb.Run, list[Path]]:
-        cluster = LocalCluster(workspace / "segments", self.redis, interrupted=self.interrupted)
+        io = self.io or (scenario.io.map if scenario.io and scenario.needs_boards else None)
+        emulate = scenario if self._emulates(scenario) else None
+        cluster = LocalCluster(workspace / "segments", self.redis, interrupted=self.interrupted, io=io, emulate=emulate)
         with cluster, RigClient(cluster.address) as client:
             cluster.keep_time(self.clock == "realtime")
+            if io is not None:
+                _arm(client)
             run = self._follow(client, client.start(scenario, self.clock))
             self._wait_for_quiet(cluster, run)
         return run, segments(cluster.recordings, run.run_id)
@@ -133,6 +158,13 @@ class Runner:
             if not files and not run.ticks:
                 return
             time.sleep(0.05)
+
+
+def _arm(client: RigClient) -> None:
+    deadline = time.monotonic() + _BOARD_PATIENCE
+    while any(board.problem for board in client.status().boards) and time.monotonic() < deadline:
+        time.sleep(0.05)
+    client.arm()
 
 
 def summary_text(result: Result) -> str:

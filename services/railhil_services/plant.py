@@ -3,6 +3,8 @@
 import time
 from typing import Any
 
+import numpy as np
+
 from railhil.frames import Actuation, Applied, Event, Measurement
 from railhil.model.faults import Fault
 from railhil.model.loading import load_scenario
@@ -29,6 +31,9 @@ class PlantService(Follower):
             raise ValueError("the train's state was lost with the plant that began this run")
         scenario = Scenario.model_validate_json(run.scenario)
         self._twin, self._period = Twin(scenario), scenario.period
+        self._safe = self._twin.layout.emergency(self._twin.sensors.car_mass)
+        self._applied: Applied | None = None
+        self._imposed = False
 
     def phase_changed(self) -> None:
         if self._runout:
@@ -50,7 +55,7 @@ class PlantService(Follower):
         try:
             for fault in actuation.faults:
                 self._twin.inject(Fault.model_validate_json(fault))
-            self._step(actuation.applied)
+            self._step(self._obeyed(actuation))
         except (ValueError, IndexError):
             self.rejected("garbage").inc()
             return
@@ -70,17 +75,27 @@ class PlantService(Follower):
         self._step(self._runout.applied)
         self._due = None if self._runout.over(self._twin.truth.speed) else self._due + self._period
 
+    def _obeyed(self, actuation: Actuation) -> Applied:
+        if self._imposed or len(actuation.measured_pressure):
+            self._twin.impose(actuation.measured_pressure)
+            self._imposed = bool(len(actuation.measured_pressure))
+        if actuation.seed is not None:
+            self._twin.seed(actuation.seed, actuation.applied)
+        left = actuation.source == "hardware" and actuation.seed is None
+        self._applied = self._safe if left else actuation.applied
+        return self._applied
+
     def _feed(self) -> None:
         watching = self.run.clock == "realtime" and self.run.phase == pb.PHASE_RUNNING
         self._due = time.monotonic() + WATCHDOG_TIME if watching else None
 
     def _trip(self, cause: str) -> None:
-        self._runout = Runout(self._twin.layout.emergency(self._twin.sensors.car_mass), self._period)
+        self._runout = Runout(self._safe, self._period)
+        self._twin.impose(np.zeros(0))
         # The train has run on under its last command all this while.
-        if (last := self.latest.get("actuation")) and self._due is not None:
-            held = from_message(Actuation, last).applied
+        if self._applied is not None and self._due is not None:
             for _ in range(round(WATCHDOG_TIME / self._period)):
-                self._step(held)
+                self._step(self._applied)
         self._due = time.monotonic()
         self.report(Event("trip", self.role, f"the plant's watchdog: {cause}: traction cut, emergency brake applied"))
 

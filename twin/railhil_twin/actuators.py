@@ -9,6 +9,8 @@ _ATMOSPHERE = 101_325.0
 @compiled
 def step_brake(world: Record, axle: Record, demand: float, valve: int, wet: bool) -> None:
     """`demand` and `valve` have already been delayed."""
+    if axle.pressure_imposed:
+        valve = HOLD
     if valve == VENT:
         axle.pressure -= axle.vent_share * axle.pressure
     elif valve != HOLD:

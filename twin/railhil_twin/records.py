@@ -42,7 +42,7 @@ AXLE = _record(
     pressure brake_force traction regeneration
     turned turned_before speed_before edge edge_time reading reported
     """,
-    "bogie_first bogie_end dead_steps valve_steps stretch sensor_mode",
+    "bogie_first bogie_end dead_steps valve_steps stretch sensor_mode pressure_imposed",
 )
 
 STRETCH = _record(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from railhil.frames import APPLY, Applied, Bools, Floats, Sensors
+from railhil.frames import APPLY, Applied, Bools, Floats, Seed, Sensors
 from railhil.model.faults import BrakeFault, Fault
 from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
@@ -66,6 +66,28 @@ class Twin:
             layout = self.layout
             demand = np.maximum(demand, applied.independent_brake * layout.independent * layout.service_pressure)
         self._tick(applied, demand, advance=True)
+
+    def seed(self, measured: Seed, applied: Applied) -> None:
+        """Take on a measured state, as if `applied` had long been in force. The couplers start slack."""
+        cars, axles = self._cars, self._axles
+        cars["speed"] = axles["speed"] = axles["speed_before"] = measured.speed
+        cars["travel"], cars["extension"] = measured.position, 0.0
+        axles["reading"] = measured.speed / axles["diameter_factor"]
+        axles["edge"], axles["edge_time"] = axles["turned"], self.tick * self._world["period"][0]
+        axles["pressure"] = np.fmax(measured.cylinder_pressure, 0.0)
+        force = np.nan_to_num(measured.motor_torque) * axles["force_per_torque"]
+        regenerating = applied.regeneration_torque > 0
+        axles["traction"], axles["regeneration"] = force * ~regenerating, np.abs(force) * regenerating
+        self._demands[:], self._valves[:] = applied.cylinder_demand, applied.valve
+        if self._pipe:
+            self._demands[:] = axles["pressure"]
+            self._pipe = BrakePipe(self.layout, self._world["period"][0], self._demands[0])
+
+    def impose(self, pressure: Floats) -> None:
+        """Real cylinders' pressures take the place of the twin's own, except where NaN. An empty array ends that."""
+        real = np.isfinite(pressure) if len(pressure) else np.zeros(self.layout.axles, dtype=bool)
+        self._axles["pressure_imposed"] = real
+        self._axles["pressure"][real] = np.maximum(pressure[real[: len(pressure)]], 0.0)
 
     def inject(self, fault: Fault) -> None:
         """Let a fault take effect from the next step on, whatever its `at` says."""

@@ -40,6 +40,22 @@ class DraggingBrake(BrakeFault):
     share: u.Fraction = 0.2  # of the full-service shoe force, which stays on; 0 mends it
 
 
+class BoardFault(Model):
+    """Played by an emulated board."""
+
+    kind: Literal["dropout", "delay", "stuck", "broken_wire", "frozen_life", "bad_checksum"]
+    name: str | None = None  # every board if left out
+    signal: str | None = None  # such as wheel_speed_3
+    delay: Annotated[u.Time, Field(le=10)] = 0.03
+    duration: u.Time | None = None  # for good if left out
+
+    @model_validator(mode="after")
+    def _names_a_signal(self) -> Self:
+        if (self.signal is None) == (self.kind in ("stuck", "broken_wire")):
+            raise problem("`stuck` and `broken_wire` need a signal, such as wheel_speed_3; the others take none")
+        return self
+
+
 class Fault(Model):
     at: u.Time = 0.0
     regeneration: Literal["lost", "restored"] | None = None
@@ -49,6 +65,7 @@ class Fault(Model):
     brake_cut_out: BrakeFault | None = None
     brake_weak: WeakBrake | None = None
     brake_dragging: DraggingBrake | None = None
+    board: BoardFault | None = None
     speed_sensor: SpeedSensorFault | None = None
     # The gateway ignores the service, as if it had died. Unlike a real kill, this is the same on every clock.
     service_lost: Controller | None = None
@@ -63,6 +80,8 @@ class Fault(Model):
 
     def describe(self) -> str:
         changes = self.model_dump(exclude={"at"}, exclude_none=True)
+        if self.board and self.board.kind != "delay":
+            del changes["board"]["delay"]
         if self.rail:
             changes["rail"] = ", ".join(f"{part.condition} with friction {part.friction:g}" for part in self.rail)
         return "; ".join(f"{kind.replace('_', ' ')}: {_in_words(change)}" for kind, change in changes.items())

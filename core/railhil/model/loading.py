@@ -68,6 +68,13 @@ def _resolve(document: Document, folder: Path | None, overrides: list[str]) -> S
     for override in overrides:
         _override(document, override)
         _expand(document, Path(), [kind for kind in _REFERENCES if override.partition("=")[0].strip() == kind])
+    io = document.data.get("io")
+    if folder is not None and isinstance(io, dict) and isinstance(name := io.get("map"), str):
+        try:
+            found = locate("map", name, Path() if replaced & {"io", "io.map"} else folder)
+        except InputError as error:
+            raise document.error(("io", "map"), str(error)) from None
+        io["map"] = name if found == builtins("map").get(name) else str(found.resolve())
     scenario = document.validate(Scenario)
     try:
         scenario.expectations  # noqa: B018 - here, not in the model, so that services need not load pint

@@ -11,6 +11,7 @@ from railhil.model.control import Control, Nominal
 from railhil.model.expectations import Expectation, Limits
 from railhil.model.faults import Factor, Fault
 from railhil.model.rail import Rail, Stretch
+from railhil.model.signals import Source
 from railhil.model.track import Track
 from railhil.model.train import Train
 
@@ -75,6 +76,19 @@ class Actual(Model):
     sensor_error: Annotated[u.Ratio, Field(ge=0, le=20)] = 1.0  # on all noise, offsets and gain errors
 
 
+class Io(Model):
+    """The boards that a run starts its own rig with. A rig that is already up has its own."""
+
+    map: str
+    emulate: bool = False
+
+
+class Switch(Model):
+    at: u.Time
+    to: Source
+    seed: bool = True  # when the twin takes over from hardware, start it from the measured state
+
+
 class Scenario(Model):
     format: Format
     name: str = "scenario"
@@ -89,6 +103,9 @@ class Scenario(Model):
     driver: tuple[Step, ...] = ()
     faults: tuple[Fault, ...] = ()
     control: Control = Field(default_factory=Control)
+    io: Io | None = None
+    source: Source | None = None  # if left out, the rig's own, which begins as the twin
+    switches: tuple[Switch, ...] = ()
     until: Until = "stopped"
     time_limit: Annotated[u.Time, u.POSITIVE] = 600.0  # for `until: stopped`
     expect: dict[str, Limits] = Field(default_factory=dict)
@@ -104,6 +121,10 @@ class Scenario(Model):
     @property
     def expectations(self) -> list[Expectation]:
         return [Expectation.of(name, limits) for name, limits in self.expect.items()]
+
+    @property
+    def needs_boards(self) -> bool:
+        return any(source not in (None, "twin") for source in (self.source, *(switch.to for switch in self.switches)))
 
     def tick_at(self, time: float) -> int:
         return round(time * self.rate)

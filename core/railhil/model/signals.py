@@ -1,8 +1,12 @@
 """The signals that can cross between the gateway and a board."""
 
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from railhil.frames import APPLY
+
+Source = Literal["twin", "hardware", "shadow", "hybrid"]
+SOURCES: tuple[str, ...] = get_args(Source)
+BOARDS_IN_CONTROL = ("hardware", "shadow")
 
 
 class Signal(NamedTuple):

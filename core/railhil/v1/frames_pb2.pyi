@@ -260,17 +260,49 @@ class Timing(_message.Message):
     late: bool
     def __init__(self, started: _Optional[float] = ..., jitter: _Optional[float] = ..., latency: _Optional[float] = ..., late: _Optional[bool] = ...) -> None: ...
 
+class Seed(_message.Message):
+    __slots__ = ("speed", "position", "cylinder_pressure", "motor_torque")
+    SPEED_FIELD_NUMBER: _ClassVar[int]
+    POSITION_FIELD_NUMBER: _ClassVar[int]
+    CYLINDER_PRESSURE_FIELD_NUMBER: _ClassVar[int]
+    MOTOR_TORQUE_FIELD_NUMBER: _ClassVar[int]
+    speed: float
+    position: float
+    cylinder_pressure: _containers.RepeatedScalarFieldContainer[float]
+    motor_torque: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, speed: _Optional[float] = ..., position: _Optional[float] = ..., cylinder_pressure: _Optional[_Iterable[float]] = ..., motor_torque: _Optional[_Iterable[float]] = ...) -> None: ...
+
+class Residuals(_message.Message):
+    __slots__ = ("speed", "acceleration", "cylinder_pressure", "diverged")
+    SPEED_FIELD_NUMBER: _ClassVar[int]
+    ACCELERATION_FIELD_NUMBER: _ClassVar[int]
+    CYLINDER_PRESSURE_FIELD_NUMBER: _ClassVar[int]
+    DIVERGED_FIELD_NUMBER: _ClassVar[int]
+    speed: float
+    acceleration: float
+    cylinder_pressure: float
+    diverged: bool
+    def __init__(self, speed: _Optional[float] = ..., acceleration: _Optional[float] = ..., cylinder_pressure: _Optional[float] = ..., diverged: _Optional[bool] = ...) -> None: ...
+
 class Actuation(_message.Message):
-    __slots__ = ("header", "applied", "timing", "faults")
+    __slots__ = ("header", "applied", "timing", "faults", "source", "seed", "measured_pressure", "residuals")
     HEADER_FIELD_NUMBER: _ClassVar[int]
     APPLIED_FIELD_NUMBER: _ClassVar[int]
     TIMING_FIELD_NUMBER: _ClassVar[int]
     FAULTS_FIELD_NUMBER: _ClassVar[int]
+    SOURCE_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
+    MEASURED_PRESSURE_FIELD_NUMBER: _ClassVar[int]
+    RESIDUALS_FIELD_NUMBER: _ClassVar[int]
     header: Header
     applied: Applied
     timing: Timing
     faults: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ..., applied: _Optional[_Union[Applied, _Mapping]] = ..., timing: _Optional[_Union[Timing, _Mapping]] = ..., faults: _Optional[_Iterable[str]] = ...) -> None: ...
+    source: str
+    seed: Seed
+    measured_pressure: _containers.RepeatedScalarFieldContainer[float]
+    residuals: Residuals
+    def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ..., applied: _Optional[_Union[Applied, _Mapping]] = ..., timing: _Optional[_Union[Timing, _Mapping]] = ..., faults: _Optional[_Iterable[str]] = ..., source: _Optional[str] = ..., seed: _Optional[_Union[Seed, _Mapping]] = ..., measured_pressure: _Optional[_Iterable[float]] = ..., residuals: _Optional[_Union[Residuals, _Mapping]] = ...) -> None: ...
 
 class Measurement(_message.Message):
     __slots__ = ("header", "sensors", "watchdog_tripped")
@@ -325,7 +357,7 @@ class Event(_message.Message):
     def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ..., kind: _Optional[str] = ..., role: _Optional[str] = ..., text: _Optional[str] = ...) -> None: ...
 
 class Run(_message.Message):
-    __slots__ = ("run_id", "phase", "clock", "nominal", "scenario", "outcome", "failure", "ticks")
+    __slots__ = ("run_id", "phase", "clock", "nominal", "scenario", "outcome", "failure", "ticks", "io_map")
     RUN_ID_FIELD_NUMBER: _ClassVar[int]
     PHASE_FIELD_NUMBER: _ClassVar[int]
     CLOCK_FIELD_NUMBER: _ClassVar[int]
@@ -334,6 +366,7 @@ class Run(_message.Message):
     OUTCOME_FIELD_NUMBER: _ClassVar[int]
     FAILURE_FIELD_NUMBER: _ClassVar[int]
     TICKS_FIELD_NUMBER: _ClassVar[int]
+    IO_MAP_FIELD_NUMBER: _ClassVar[int]
     run_id: str
     phase: Phase
     clock: str
@@ -342,7 +375,8 @@ class Run(_message.Message):
     outcome: str
     failure: str
     ticks: int
-    def __init__(self, run_id: _Optional[str] = ..., phase: _Optional[_Union[Phase, str]] = ..., clock: _Optional[str] = ..., nominal: _Optional[str] = ..., scenario: _Optional[str] = ..., outcome: _Optional[str] = ..., failure: _Optional[str] = ..., ticks: _Optional[int] = ...) -> None: ...
+    io_map: str
+    def __init__(self, run_id: _Optional[str] = ..., phase: _Optional[_Union[Phase, str]] = ..., clock: _Optional[str] = ..., nominal: _Optional[str] = ..., scenario: _Optional[str] = ..., outcome: _Optional[str] = ..., failure: _Optional[str] = ..., ticks: _Optional[int] = ..., io_map: _Optional[str] = ...) -> None: ...
 
 class Progress(_message.Message):
     __slots__ = ("header", "role", "error")

@@ -25,13 +25,15 @@ _sym_db = _symbol_database.Default()
 from railhil.v1 import frames_pb2 as railhil_dot_v1_dot_frames__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19railhil/v1/services.proto\x12\nrailhil.v1\x1a\x17railhil/v1/frames.proto\"\xb0\x01\n\x04Node\x12\x0c\n\x04role\x18\x01 \x01(\t\x12\x10\n\x08instance\x18\x02 \x01(\t\x12\x0f\n\x07\x61\x64\x64ress\x18\x03 \x01(\t\x12\x17\n\x0fmetrics_address\x18\x04 \x01(\t\x12\x0b\n\x03pid\x18\x05 \x01(\x03\x12\x0e\n\x06\x61\x63tive\x18\x06 \x01(\x08\x12\x0f\n\x07healthy\x18\x07 \x01(\x08\x12\x0e\n\x06run_id\x18\x08 \x01(\t\x12\x0c\n\x04tick\x18\t \x01(\x03\x12\x12\n\nscheduling\x18\n \x01(\t\"\xfc\x02\n\x08Snapshot\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x0c\n\x04tick\x18\x02 \x01(\x03\x12 \n\x05state\x18\x03 \x01(\x0b\x32\x11.railhil.v1.State\x12(\n\tactuation\x18\x04 \x01(\x0b\x32\x15.railhil.v1.Actuation\x12(\n\x07sensors\x18\x05 \x01(\x0b\x32\x17.railhil.v1.Measurement\x12 \n\x05truth\x18\x06 \x01(\x0b\x32\x11.railhil.v1.Truth\x12\x35\n\x0c\x64\x65\x63\x65leration\x18\x07 \x01(\x0b\x32\x1f.railhil.v1.DecelerationCommand\x12\'\n\x05slide\x18\x08 \x01(\x0b\x32\x18.railhil.v1.SlideCommand\x12\x31\n\nreadhesion\x18\t \x01(\x0b\x32\x1d.railhil.v1.ReadhesionCommand\x12\'\n\testimator\x18\n \x01(\x0b\x32\x14.railhil.v1.Estimate\"\x10\n\x0eGetNodeRequest\"1\n\x0fGetNodeResponse\x12\x1e\n\x04node\x18\x01 \x01(\x0b\x32\x10.railhil.v1.Node\"\x14\n\x12GetSnapshotRequest\"=\n\x13GetSnapshotResponse\x12&\n\x08snapshot\x18\x01 \x01(\x0b\x32\x14.railhil.v1.Snapshot\" \n\x0cWatchRequest\x12\x10\n\x08interval\x18\x01 \x01(\x01\"7\n\rWatchResponse\x12&\n\x08snapshot\x18\x01 \x01(\x0b\x32\x14.railhil.v1.Snapshot\"2\n\x0fStartRunRequest\x12\x10\n\x08scenario\x18\x01 \x01(\t\x12\r\n\x05\x63lock\x18\x02 \x01(\t\"\"\n\x10StartRunResponse\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"\x10\n\x0eStopRunRequest\"\x11\n\x0fStopRunResponse\"\x1e\n\x0cPauseRequest\x12\x0e\n\x06paused\x18\x01 \x01(\x08\"\x0f\n\rPauseResponse\"&\n\x10GetStatusRequest\x12\x12\n\nwith_nodes\x18\x01 \x01(\x08\"\xea\x01\n\x11GetStatusResponse\x12\x0b\n\x03rig\x18\x01 \x01(\t\x12\x1c\n\x03run\x18\x02 \x01(\x0b\x32\x0f.railhil.v1.Run\x12\x0c\n\x04tick\x18\x03 \x01(\x03\x12\x0c\n\x04time\x18\x04 \x01(\x01\x12\"\n\x06motion\x18\x05 \x01(\x0b\x32\x12.railhil.v1.Motion\x12\"\n\x06\x64\x65mand\x18\x06 \x01(\x0b\x32\x12.railhil.v1.Demand\x12\x12\n\nlate_ticks\x18\x07 \x01(\x03\x12\x11\n\tfallbacks\x18\x08 \x03(\t\x12\x1f\n\x05nodes\x18\t \x03(\x0b\x32\x10.railhil.v1.Node\"2\n\x0c\x44riveRequest\x12\"\n\x06\x64\x65mand\x18\x01 \x01(\x0b\x32\x12.railhil.v1.Demand\"\x0f\n\rDriveResponse\"\x1e\n\rInjectRequest\x12\r\n\x05\x66\x61ult\x18\x01 \x01(\t\"\x10\n\x0eInjectResponse\"\x1f\n\x0bTuneRequest\x12\x10\n\x08settings\x18\x01 \x01(\t\" \n\x0cTuneResponse\x12\x10\n\x08settings\x18\x01 \x01(\t\"\x15\n\x13GetDiagnosisRequest\"Z\n\x14GetDiagnosisResponse\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x32\n\x0c\x61pplications\x18\x02 \x03(\x0b\x32\x1c.railhil.v1.BrakeApplication\"!\n\x0f\x44ownloadRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"1\n\x10\x44ownloadResponse\x12\x0f\n\x07segment\x18\x01 \x01(\x05\x12\x0c\n\x04\x64\x61ta\x18\x02 \x01(\x0c\x32\xe1\x01\n\x0bNodeService\x12\x42\n\x07GetNode\x12\x1a.railhil.v1.GetNodeRequest\x1a\x1b.railhil.v1.GetNodeResponse\x12N\n\x0bGetSnapshot\x12\x1e.railhil.v1.GetSnapshotRequest\x1a\x1f.railhil.v1.GetSnapshotResponse\x12>\n\x05Watch\x12\x18.railhil.v1.WatchRequest\x1a\x19.railhil.v1.WatchResponse0\x01\x32\xa2\x03\n\x0eGatewayService\x12\x45\n\x08StartRun\x12\x1b.railhil.v1.StartRunRequest\x1a\x1c.railhil.v1.StartRunResponse\x12\x42\n\x07StopRun\x12\x1a.railhil.v1.StopRunRequest\x1a\x1b.railhil.v1.StopRunResponse\x12<\n\x05Pause\x12\x18.railhil.v1.PauseRequest\x1a\x19.railhil.v1.PauseResponse\x12H\n\tGetStatus\x12\x1c.railhil.v1.GetStatusRequest\x1a\x1d.railhil.v1.GetStatusResponse\x12<\n\x05\x44rive\x12\x18.railhil.v1.DriveRequest\x1a\x19.railhil.v1.DriveResponse\x12?\n\x06Inject\x12\x19.railhil.v1.InjectRequest\x1a\x1a.railhil.v1.InjectResponse2N\n\x11\x43ontrollerService\x12\x39\n\x04Tune\x12\x17.railhil.v1.TuneRequest\x1a\x18.railhil.v1.TuneResponse2e\n\x10\x45stimatorService\x12Q\n\x0cGetDiagnosis\x12\x1f.railhil.v1.GetDiagnosisRequest\x1a .railhil.v1.GetDiagnosisResponse2Z\n\x0fRecorderService\x12G\n\x08\x44ownload\x12\x1b.railhil.v1.DownloadRequest\x1a\x1c.railhil.v1.DownloadResponse0\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19railhil/v1/services.proto\x12\nrailhil.v1\x1a\x17railhil/v1/frames.proto\"\xb0\x01\n\x04Node\x12\x0c\n\x04role\x18\x01 \x01(\t\x12\x10\n\x08instance\x18\x02 \x01(\t\x12\x0f\n\x07\x61\x64\x64ress\x18\x03 \x01(\t\x12\x17\n\x0fmetrics_address\x18\x04 \x01(\t\x12\x0b\n\x03pid\x18\x05 \x01(\x03\x12\x0e\n\x06\x61\x63tive\x18\x06 \x01(\x08\x12\x0f\n\x07healthy\x18\x07 \x01(\x08\x12\x0e\n\x06run_id\x18\x08 \x01(\t\x12\x0c\n\x04tick\x18\t \x01(\x03\x12\x12\n\nscheduling\x18\n \x01(\t\"\xfc\x02\n\x08Snapshot\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x0c\n\x04tick\x18\x02 \x01(\x03\x12 \n\x05state\x18\x03 \x01(\x0b\x32\x11.railhil.v1.State\x12(\n\tactuation\x18\x04 \x01(\x0b\x32\x15.railhil.v1.Actuation\x12(\n\x07sensors\x18\x05 \x01(\x0b\x32\x17.railhil.v1.Measurement\x12 \n\x05truth\x18\x06 \x01(\x0b\x32\x11.railhil.v1.Truth\x12\x35\n\x0c\x64\x65\x63\x65leration\x18\x07 \x01(\x0b\x32\x1f.railhil.v1.DecelerationCommand\x12\'\n\x05slide\x18\x08 \x01(\x0b\x32\x18.railhil.v1.SlideCommand\x12\x31\n\nreadhesion\x18\t \x01(\x0b\x32\x1d.railhil.v1.ReadhesionCommand\x12\'\n\testimator\x18\n \x01(\x0b\x32\x14.railhil.v1.Estimate\"\x10\n\x0eGetNodeRequest\"1\n\x0fGetNodeResponse\x12\x1e\n\x04node\x18\x01 \x01(\x0b\x32\x10.railhil.v1.Node\"\x14\n\x12GetSnapshotRequest\"=\n\x13GetSnapshotResponse\x12&\n\x08snapshot\x18\x01 \x01(\x0b\x32\x14.railhil.v1.Snapshot\" \n\x0cWatchRequest\x12\x10\n\x08interval\x18\x01 \x01(\x01\"7\n\rWatchResponse\x12&\n\x08snapshot\x18\x01 \x01(\x0b\x32\x14.railhil.v1.Snapshot\"2\n\x0fStartRunRequest\x12\x10\n\x08scenario\x18\x01 \x01(\t\x12\r\n\x05\x63lock\x18\x02 \x01(\t\"\"\n\x10StartRunResponse\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"\x10\n\x0eStopRunRequest\"\x11\n\x0fStopRunResponse\"\x1e\n\x0cPauseRequest\x12\x0e\n\x06paused\x18\x01 \x01(\x08\"\x0f\n\rPauseResponse\"&\n\x10GetStatusRequest\x12\x12\n\nwith_nodes\x18\x01 \x01(\x08\"\xea\x02\n\x11GetStatusResponse\x12\x0b\n\x03rig\x18\x01 \x01(\t\x12\x1c\n\x03run\x18\x02 \x01(\x0b\x32\x0f.railhil.v1.Run\x12\x0c\n\x04tick\x18\x03 \x01(\x03\x12\x0c\n\x04time\x18\x04 \x01(\x01\x12\"\n\x06motion\x18\x05 \x01(\x0b\x32\x12.railhil.v1.Motion\x12\"\n\x06\x64\x65mand\x18\x06 \x01(\x0b\x32\x12.railhil.v1.Demand\x12\x12\n\nlate_ticks\x18\x07 \x01(\x03\x12\x11\n\tfallbacks\x18\x08 \x03(\t\x12\x1f\n\x05nodes\x18\t \x03(\x0b\x32\x10.railhil.v1.Node\x12\x0e\n\x06source\x18\n \x01(\t\x12\r\n\x05\x61rmed\x18\x0b \x01(\x08\x12\x0c\n\x04trip\x18\x0c \x01(\t\x12\'\n\x06\x62oards\x18\r \x03(\x0b\x32\x17.railhil.v1.BoardStatus\x12(\n\tresiduals\x18\x0e \x01(\x0b\x32\x15.railhil.v1.Residuals\"\xd8\x01\n\x0b\x42oardStatus\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06\x64river\x18\x02 \x01(\t\x12\x0f\n\x07\x61\x64\x64ress\x18\x03 \x01(\t\x12\x0f\n\x07problem\x18\x04 \x01(\t\x12\x0b\n\x03\x61ge\x18\x05 \x01(\x01\x12\x18\n\x10watchdog_tripped\x18\x06 \x01(\x08\x12\x33\n\x06inputs\x18\x07 \x03(\x0b\x32#.railhil.v1.BoardStatus.InputsEntry\x1a-\n\x0bInputsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"-\n\rSwitchRequest\x12\x0e\n\x06source\x18\x01 \x01(\t\x12\x0c\n\x04seed\x18\x02 \x01(\x08\"\x1e\n\x0eSwitchResponse\x12\x0c\n\x04tick\x18\x01 \x01(\x03\"\x1b\n\nArmRequest\x12\r\n\x05\x61rmed\x18\x01 \x01(\x08\"\r\n\x0b\x41rmResponse\"\x0e\n\x0cResetRequest\"\x0f\n\rResetResponse\"2\n\x0c\x44riveRequest\x12\"\n\x06\x64\x65mand\x18\x01 \x01(\x0b\x32\x12.railhil.v1.Demand\"\x0f\n\rDriveResponse\"\x1e\n\rInjectRequest\x12\r\n\x05\x66\x61ult\x18\x01 \x01(\t\"\x10\n\x0eInjectResponse\"\x1f\n\x0bTuneRequest\x12\x10\n\x08settings\x18\x01 \x01(\t\" \n\x0cTuneResponse\x12\x10\n\x08settings\x18\x01 \x01(\t\"\x15\n\x13GetDiagnosisRequest\"Z\n\x14GetDiagnosisResponse\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x32\n\x0c\x61pplications\x18\x02 \x03(\x0b\x32\x1c.railhil.v1.BrakeApplication\"!\n\x0f\x44ownloadRequest\x12\x0e\n\x06run_id\x18\x01 \x01(\t\"1\n\x10\x44ownloadResponse\x12\x0f\n\x07segment\x18\x01 \x01(\x05\x12\x0c\n\x04\x64\x61ta\x18\x02 \x01(\x0c\x32\xe1\x01\n\x0bNodeService\x12\x42\n\x07GetNode\x12\x1a.railhil.v1.GetNodeRequest\x1a\x1b.railhil.v1.GetNodeResponse\x12N\n\x0bGetSnapshot\x12\x1e.railhil.v1.GetSnapshotRequest\x1a\x1f.railhil.v1.GetSnapshotResponse\x12>\n\x05Watch\x12\x18.railhil.v1.WatchRequest\x1a\x19.railhil.v1.WatchResponse0\x01\x32\xd9\x04\n\x0eGatewayService\x12\x45\n\x08StartRun\x12\x1b.railhil.v1.StartRunRequest\x1a\x1c.railhil.v1.StartRunResponse\x12\x42\n\x07StopRun\x12\x1a.railhil.v1.StopRunRequest\x1a\x1b.railhil.v1.StopRunResponse\x12<\n\x05Pause\x12\x18.railhil.v1.PauseRequest\x1a\x19.railhil.v1.PauseResponse\x12H\n\tGetStatus\x12\x1c.railhil.v1.GetStatusRequest\x1a\x1d.railhil.v1.GetStatusResponse\x12<\n\x05\x44rive\x12\x18.railhil.v1.DriveRequest\x1a\x19.railhil.v1.DriveResponse\x12?\n\x06Inject\x12\x19.railhil.v1.InjectRequest\x1a\x1a.railhil.v1.InjectResponse\x12?\n\x06Switch\x12\x19.railhil.v1.SwitchRequest\x1a\x1a.railhil.v1.SwitchResponse\x12\x36\n\x03\x41rm\x12\x16.railhil.v1.ArmRequest\x1a\x17.railhil.v1.ArmResponse\x12<\n\x05Reset\x12\x18.railhil.v1.ResetRequest\x1a\x19.railhil.v1.ResetResponse2N\n\x11\x43ontrollerService\x12\x39\n\x04Tune\x12\x17.railhil.v1.TuneRequest\x1a\x18.railhil.v1.TuneResponse2e\n\x10\x45stimatorService\x12Q\n\x0cGetDiagnosis\x12\x1f.railhil.v1.GetDiagnosisRequest\x1a .railhil.v1.GetDiagnosisResponse2Z\n\x0fRecorderService\x12G\n\x08\x44ownload\x12\x1b.railhil.v1.DownloadRequest\x1a\x1c.railhil.v1.DownloadResponse0\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'railhil.v1.services_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
+  _globals['_BOARDSTATUS_INPUTSENTRY']._loaded_options = None
+  _globals['_BOARDSTATUS_INPUTSENTRY']._serialized_options = b'8\001'
   _globals['_NODE']._serialized_start=67
   _globals['_NODE']._serialized_end=243
   _globals['_SNAPSHOT']._serialized_start=246
@@ -63,35 +65,51 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_GETSTATUSREQUEST']._serialized_start=1047
   _globals['_GETSTATUSREQUEST']._serialized_end=1085
   _globals['_GETSTATUSRESPONSE']._serialized_start=1088
-  _globals['_GETSTATUSRESPONSE']._serialized_end=1322
-  _globals['_DRIVEREQUEST']._serialized_start=1324
-  _globals['_DRIVEREQUEST']._serialized_end=1374
-  _globals['_DRIVERESPONSE']._serialized_start=1376
-  _globals['_DRIVERESPONSE']._serialized_end=1391
-  _globals['_INJECTREQUEST']._serialized_start=1393
-  _globals['_INJECTREQUEST']._serialized_end=1423
-  _globals['_INJECTRESPONSE']._serialized_start=1425
-  _globals['_INJECTRESPONSE']._serialized_end=1441
-  _globals['_TUNEREQUEST']._serialized_start=1443
-  _globals['_TUNEREQUEST']._serialized_end=1474
-  _globals['_TUNERESPONSE']._serialized_start=1476
-  _globals['_TUNERESPONSE']._serialized_end=1508
-  _globals['_GETDIAGNOSISREQUEST']._serialized_start=1510
-  _globals['_GETDIAGNOSISREQUEST']._serialized_end=1531
-  _globals['_GETDIAGNOSISRESPONSE']._serialized_start=1533
-  _globals['_GETDIAGNOSISRESPONSE']._serialized_end=1623
-  _globals['_DOWNLOADREQUEST']._serialized_start=1625
-  _globals['_DOWNLOADREQUEST']._serialized_end=1658
-  _globals['_DOWNLOADRESPONSE']._serialized_start=1660
-  _globals['_DOWNLOADRESPONSE']._serialized_end=1709
-  _globals['_NODESERVICE']._serialized_start=1712
-  _globals['_NODESERVICE']._serialized_end=1937
-  _globals['_GATEWAYSERVICE']._serialized_start=1940
-  _globals['_GATEWAYSERVICE']._serialized_end=2358
-  _globals['_CONTROLLERSERVICE']._serialized_start=2360
-  _globals['_CONTROLLERSERVICE']._serialized_end=2438
-  _globals['_ESTIMATORSERVICE']._serialized_start=2440
-  _globals['_ESTIMATORSERVICE']._serialized_end=2541
-  _globals['_RECORDERSERVICE']._serialized_start=2543
-  _globals['_RECORDERSERVICE']._serialized_end=2633
+  _globals['_GETSTATUSRESPONSE']._serialized_end=1450
+  _globals['_BOARDSTATUS']._serialized_start=1453
+  _globals['_BOARDSTATUS']._serialized_end=1669
+  _globals['_BOARDSTATUS_INPUTSENTRY']._serialized_start=1624
+  _globals['_BOARDSTATUS_INPUTSENTRY']._serialized_end=1669
+  _globals['_SWITCHREQUEST']._serialized_start=1671
+  _globals['_SWITCHREQUEST']._serialized_end=1716
+  _globals['_SWITCHRESPONSE']._serialized_start=1718
+  _globals['_SWITCHRESPONSE']._serialized_end=1748
+  _globals['_ARMREQUEST']._serialized_start=1750
+  _globals['_ARMREQUEST']._serialized_end=1777
+  _globals['_ARMRESPONSE']._serialized_start=1779
+  _globals['_ARMRESPONSE']._serialized_end=1792
+  _globals['_RESETREQUEST']._serialized_start=1794
+  _globals['_RESETREQUEST']._serialized_end=1808
+  _globals['_RESETRESPONSE']._serialized_start=1810
+  _globals['_RESETRESPONSE']._serialized_end=1825
+  _globals['_DRIVEREQUEST']._serialized_start=1827
+  _globals['_DRIVEREQUEST']._serialized_end=1877
+  _globals['_DRIVERESPONSE']._serialized_start=1879
+  _globals['_DRIVERESPONSE']._serialized_end=1894
+  _globals['_INJECTREQUEST']._serialized_start=1896
+  _globals['_INJECTREQUEST']._serialized_end=1926
+  _globals['_INJECTRESPONSE']._serialized_start=1928
+  _globals['_INJECTRESPONSE']._serialized_end=1944
+  _globals['_TUNEREQUEST']._serialized_start=1946
+  _globals['_TUNEREQUEST']._serialized_end=1977
+  _globals['_TUNERESPONSE']._serialized_start=1979
+  _globals['_TUNERESPONSE']._serialized_end=2011
+  _globals['_GETDIAGNOSISREQUEST']._serialized_start=2013
+  _globals['_GETDIAGNOSISREQUEST']._serialized_end=2034
+  _globals['_GETDIAGNOSISRESPONSE']._serialized_start=2036
+  _globals['_GETDIAGNOSISRESPONSE']._serialized_end=2126
+  _globals['_DOWNLOADREQUEST']._serialized_start=2128
+  _globals['_DOWNLOADREQUEST']._serialized_end=2161
+  _globals['_DOWNLOADRESPONSE']._serialized_start=2163
+  _globals['_DOWNLOADRESPONSE']._serialized_end=2212
+  _globals['_NODESERVICE']._serialized_start=2215
+  _globals['_NODESERVICE']._serialized_end=2440
+  _globals['_GATEWAYSERVICE']._serialized_start=2443
+  _globals['_GATEWAYSERVICE']._serialized_end=3044
+  _globals['_CONTROLLERSERVICE']._serialized_start=3046
+  _globals['_CONTROLLERSERVICE']._serialized_end=3124
+  _globals['_ESTIMATORSERVICE']._serialized_start=3126
+  _globals['_ESTIMATORSERVICE']._serialized_end=3227
+  _globals['_RECORDERSERVICE']._serialized_start=3229
+  _globals['_RECORDERSERVICE']._serialized_end=3319
 # @@protoc_insertion_point(module_scope)

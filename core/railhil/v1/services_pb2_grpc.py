@@ -227,6 +227,21 @@ class GatewayServiceStub:
                 request_serializer=railhil_dot_v1_dot_services__pb2.InjectRequest.SerializeToString,
                 response_deserializer=railhil_dot_v1_dot_services__pb2.InjectResponse.FromString,
                 _registered_method=True)
+        self.Switch = channel.unary_unary(
+                '/railhil.v1.GatewayService/Switch',
+                request_serializer=railhil_dot_v1_dot_services__pb2.SwitchRequest.SerializeToString,
+                response_deserializer=railhil_dot_v1_dot_services__pb2.SwitchResponse.FromString,
+                _registered_method=True)
+        self.Arm = channel.unary_unary(
+                '/railhil.v1.GatewayService/Arm',
+                request_serializer=railhil_dot_v1_dot_services__pb2.ArmRequest.SerializeToString,
+                response_deserializer=railhil_dot_v1_dot_services__pb2.ArmResponse.FromString,
+                _registered_method=True)
+        self.Reset = channel.unary_unary(
+                '/railhil.v1.GatewayService/Reset',
+                request_serializer=railhil_dot_v1_dot_services__pb2.ResetRequest.SerializeToString,
+                response_deserializer=railhil_dot_v1_dot_services__pb2.ResetResponse.FromString,
+                _registered_method=True)
 
 
 class GatewayServiceServicer:
@@ -270,6 +285,27 @@ class GatewayServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def Switch(self, request, context):
+        """Changes the source. During a run it returns once that has happened, or with the reason why it cannot.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Arm(self, request, context):
+        """Lets the gateway write to the boards, or stops it.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def Reset(self, request, context):
+        """Clears a latched trip, and leaves the outputs disarmed.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_GatewayServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -302,6 +338,21 @@ def add_GatewayServiceServicer_to_server(servicer, server):
                     servicer.Inject,
                     request_deserializer=railhil_dot_v1_dot_services__pb2.InjectRequest.FromString,
                     response_serializer=railhil_dot_v1_dot_services__pb2.InjectResponse.SerializeToString,
+            ),
+            'Switch': grpc.unary_unary_rpc_method_handler(
+                    servicer.Switch,
+                    request_deserializer=railhil_dot_v1_dot_services__pb2.SwitchRequest.FromString,
+                    response_serializer=railhil_dot_v1_dot_services__pb2.SwitchResponse.SerializeToString,
+            ),
+            'Arm': grpc.unary_unary_rpc_method_handler(
+                    servicer.Arm,
+                    request_deserializer=railhil_dot_v1_dot_services__pb2.ArmRequest.FromString,
+                    response_serializer=railhil_dot_v1_dot_services__pb2.ArmResponse.SerializeToString,
+            ),
+            'Reset': grpc.unary_unary_rpc_method_handler(
+                    servicer.Reset,
+                    request_deserializer=railhil_dot_v1_dot_services__pb2.ResetRequest.FromString,
+                    response_serializer=railhil_dot_v1_dot_services__pb2.ResetResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -466,6 +517,87 @@ class GatewayService:
             '/railhil.v1.GatewayService/Inject',
             railhil_dot_v1_dot_services__pb2.InjectRequest.SerializeToString,
             railhil_dot_v1_dot_services__pb2.InjectResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Switch(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/railhil.v1.GatewayService/Switch',
+            railhil_dot_v1_dot_services__pb2.SwitchRequest.SerializeToString,
+            railhil_dot_v1_dot_services__pb2.SwitchResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Arm(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/railhil.v1.GatewayService/Arm',
+            railhil_dot_v1_dot_services__pb2.ArmRequest.SerializeToString,
+            railhil_dot_v1_dot_services__pb2.ArmResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def Reset(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/railhil.v1.GatewayService/Reset',
+            railhil_dot_v1_dot_services__pb2.ResetRequest.SerializeToString,
+            railhil_dot_v1_dot_services__pb2.ResetResponse.FromString,
             options,
             channel_credentials,
             insecure,

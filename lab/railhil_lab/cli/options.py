@@ -30,3 +30,4 @@ ServiceRedis = Annotated[str, typer.Option(metavar="URL", envvar=REDIS_VARIABLE,
 Gateway = Annotated[str, typer.Option("--rig", metavar="HOST:PORT", help="The gateway of a running rig.")]
 RigName = Annotated[str, typer.Option("--name", help="The rig's name, which prefixes its Redis keys.")]
 Recordings = Annotated[Path, typer.Option(metavar="DIR", help="Where the recorder writes.")]
+Io = Annotated[str | None, typer.Option("--io", metavar="MAP", help="The I/O map of the gateway's boards.")]

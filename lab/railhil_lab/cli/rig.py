@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from railhil.errors import RigError
-from railhil_lab.cli.options import DEFAULT_GATEWAY, AsJson, Gateway, Recordings, Redis, RigName, ServiceRedis
+from railhil_lab.cli.options import DEFAULT_GATEWAY, AsJson, Gateway, Io, Recordings, Redis, RigName, ServiceRedis
 from railhil_services.runtime.options import DEFAULT_REDIS, DEFAULT_RIG, FREE_PORT, SERVICES, Options
 
 if TYPE_CHECKING:
@@ -24,13 +24,14 @@ def up(
     redis: Redis = None,
     name: RigName = DEFAULT_RIG,
     recordings: Recordings = _RECORDINGS,
+    io: Io = None,
 ) -> None:
     """Start a rig on this machine and keep it up until Ctrl-C. A service that dies is started again."""
     from railhil_lab.client import RigClient
     from railhil_lab.cluster.local import LocalCluster
     from railhil_lab.interrupts import interruptible
 
-    with interruptible() as interrupted, LocalCluster(recordings, redis, name, listen, interrupted) as cluster:
+    with interruptible() as interrupted, LocalCluster(recordings, redis, name, listen, interrupted, io) as cluster:
         cluster.keep_time(True)
         with RigClient(cluster.address) as client:
             _show(client.status(with_nodes=True))
@@ -55,17 +56,22 @@ def serve(
     metrics: Annotated[str, typer.Option(metavar="HOST:PORT", help="For Prometheus.")] = FREE_PORT,
     recordings: Recordings = _RECORDINGS,
     cpu: Annotated[list[int] | None, typer.Option(min=0, help="Pin the loop to this CPU; may be repeated.")] = None,
+    io: Io = None,
 ) -> None:
     """Run one service until SIGTERM or Ctrl-C."""
     from railhil_services.runtime.host import serve as host
 
     address = listen or (DEFAULT_GATEWAY if role == "gateway" else FREE_PORT)
-    host(Options(role, redis, name, address, metrics, recordings, tuple(cpu or ())))
+    host(Options(role, redis, name, address, metrics, recordings, tuple(cpu or ()), io))
 
 
 @app.command()
-def status(rig: Gateway = DEFAULT_GATEWAY, as_json: AsJson = False) -> None:
-    """Show a running rig's services and its run. Exits with 3 if a service is missing or unhealthy."""
+def status(
+    rig: Gateway = DEFAULT_GATEWAY,
+    inputs: Annotated[bool, typer.Option("--inputs", help="Also show what the boards read, in SI.")] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Show a running rig's services and its run. Exits with 3 if it has tripped, or if a service is not healthy."""
     from google.protobuf.json_format import MessageToJson
 
     from railhil_lab.client import RigClient
@@ -75,7 +81,9 @@ def status(rig: Gateway = DEFAULT_GATEWAY, as_json: AsJson = False) -> None:
     if as_json:
         print(MessageToJson(answer, preserving_proto_field_name=True, always_print_fields_with_no_presence=True))
     else:
-        _show(answer)
+        _show(answer, inputs)
+    if answer.trip:
+        raise RigError(f"tripped: {answer.trip}")
     if not answer.nodes:
         raise RigError("the gateway cannot reach Redis")
     working = {node.role for node in answer.nodes if node.active and node.healthy}
@@ -83,7 +91,7 @@ def status(rig: Gateway = DEFAULT_GATEWAY, as_json: AsJson = False) -> None:
         raise RigError(f"no healthy service for: {', '.join(absent)}")
 
 
-def _show(answer: "GetStatusResponse") -> None:
+def _show(answer: "GetStatusResponse", inputs: bool = False) -> None:
     from railhil.v1.frames_pb2 import Phase
     from railhil_lab.cli import terminal
 
@@ -96,6 +104,25 @@ def _show(answer: "GetStatusResponse") -> None:
         for node in answer.nodes
     ]
     terminal.table(("Service", "State", "gRPC", "Metrics", "PID", "Scheduling"), rows)
+    if answer.boards:
+        boards = [
+            (
+                b.name,
+                b.driver,
+                b.address,
+                b.problem or ("healthy; its watchdog has tripped" if b.watchdog_tripped else "healthy"),
+            )
+            for b in answer.boards
+        ]
+        terminal.table(("Board", "Driver", "Address", "State"), boards)
+        terminal.say(f"Source: {answer.source}; outputs {'armed' if answer.armed else 'disarmed'}")
+    if inputs:
+        read = [(b.name, name, f"{value:g}") for b in answer.boards for name, value in sorted(b.inputs.items())]
+        terminal.table(("Board", "Input", "Value"), read)
+    if answer.trip:
+        terminal.say(f"Trip, latched until `railhil switch --reset`: {answer.trip}", "bold red")
+    if answer.residuals.diverged:
+        terminal.say("Alarm: the twin has diverged from the hardware", "bold yellow")
     run = answer.run
     if not run.run_id:
         terminal.say(f"Rig {answer.rig}: no run yet")
@@ -108,4 +135,4 @@ def _show(answer: "GetStatusResponse") -> None:
     if answer.fallbacks:
         terminal.say(f"Fail-safe action in force for: {', '.join(answer.fallbacks)}", "bold yellow")
     if run.failure:
-        terminal.say(f"Tripped: {run.failure}", "bold red")
+        terminal.say(f"The run failed: {run.failure}", "bold red")

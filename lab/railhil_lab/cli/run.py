@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from railhil_lab.cli.options import AsJson, Clock, Out, Overrides, Overwrite, Redis, ScenarioName
+from railhil_lab.cli.options import AsJson, Clock, Io, Out, Overrides, Overwrite, Redis, ScenarioName
 
 if TYPE_CHECKING:
     from railhil_lab.runner import Progress
@@ -39,6 +39,8 @@ def run(
     rig: Annotated[
         str | None, typer.Option(metavar="HOST:PORT", help="Use a running rig instead of starting one.")
     ] = None,
+    io: Io = None,
+    arm: Annotated[bool, typer.Option("--arm", help="Allow this run to energise real boards.")] = False,
 ) -> None:
     """Run a scenario and write its summary, recording and report."""
     from railhil.model.loading import load_scenario
@@ -51,7 +53,7 @@ def run(
 
     first = f"Starting {resolved.name} on the {clock} clock (the first start compiles the twin)"
     with interruptible() as interrupted, terminal.progress_line(first, quiet=as_json) as show:
-        runner = Runner(clock.value, redis, rig, lambda progress: show(_in_words(progress)), interrupted)
+        runner = Runner(clock.value, redis, rig, lambda progress: show(_in_words(progress)), interrupted, io, arm)
         result, folder = runner.run(resolved, out, overwrite)
     if as_json:
         print(summary_text(result), end="")
@@ -84,5 +86,7 @@ def _show(result: "Result", folder: Path) -> None:
         terminal.say(f"{event.tick * result.scenario.period:7.2f} s  {event.text}")
     if len(result.events) > _MOST_EVENTS:
         terminal.say(f"and {len(result.events) - _MOST_EVENTS} more events, in the report")
+    if result.from_sensors:
+        terminal.say("Scored from the sensors: boards have no truth to score from.")
     terminal.say(result.verdict, "bold green" if result.passed else "bold red")
     terminal.say(f"Report: {(folder / REPORT).resolve()}")

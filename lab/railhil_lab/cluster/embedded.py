@@ -1,5 +1,6 @@
 """The embedded Redis-protocol server: Valkey, on a free loopback port, keeping nothing on disk."""
 
+import contextlib
 import importlib.util
 import os
 import secrets
@@ -16,10 +17,13 @@ _ATTEMPTS = 5
 _PATIENCE = 20.0  # s
 
 
+def free_ports(count: int) -> list[int]:
+    with contextlib.ExitStack() as probes:
+        return [probes.enter_context(socket.create_server(("127.0.0.1", 0))).getsockname()[1] for _ in range(count)]
+
+
 def free_port() -> int:
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return int(probe.getsockname()[1])
+    return free_ports(1)[0]
 
 
 class EmbeddedServer:

@@ -10,21 +10,29 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Self
 
-from railhil.errors import RigError
+from railhil.errors import InputError, RigError
+from railhil.model.scenario import Scenario
 from railhil.v1.services_pb2 import Node
+from railhil_lab.client import RigClient
 from railhil_lab.cluster.child import Child
-from railhil_lab.cluster.embedded import EmbeddedServer, ping
+from railhil_lab.cluster.embedded import EmbeddedServer, free_ports, ping
+from railhil_services.boards.wiring import load_plan
 from railhil_services.runtime import link, scheduling, streams
 from railhil_services.runtime.options import FREE_PORT, REDIS_VARIABLE, SERVICES, Options
 from railhil_services.runtime.registry import Registry
 
+BOARDS = "boards"  # the emulator's name among the children
+_PORTS_PER_BOARD = 3
 _PATIENCE = 180.0  # s; the plant's first start compiles the twin
 # A pool of spinning math threads in each service would take the CPU from the loop.
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
 
 
 class LocalCluster:
-    """A context manager. Without a `name` the rig gets one of its own, so that two can share a server."""
+    """A context manager. Without a `name` the rig gets one of its own, so that two can share a server.
+
+    `io` is the gateway's I/O map. With `emulate`, its boards are emulated on loopback, with that scenario's train.
+    """
 
     address: str  # the gateway's
 
@@ -35,7 +43,17 @@ class LocalCluster:
         name: str | None = None,
         listen: str = FREE_PORT,
         interrupted: Callable[[], bool] = lambda: False,
+        io: str | None = None,
+        emulate: Scenario | None = None,
     ) -> None:
+        self._io = io
+        self._emulate = emulate
+        self._ports: list[int] = []
+        if io is not None:
+            plan = load_plan(io)  # here, so that a mistake in it is bad input and not a failed service
+            if emulate is not None and (cause := plan.cause_against(emulate)):
+                raise InputError(cause)
+            self._ports = free_ports(_PORTS_PER_BOARD * len(plan.boards)) if emulate else []
         self.recordings = recordings.resolve()
         self.name = Options("gateway", rig=name or f"local-{secrets.token_hex(4)}", listen=listen).rig
         self.children: dict[str, Child] = {}
@@ -61,6 +79,8 @@ class LocalCluster:
             self.registry = Registry(self.url, self.name)
             cleanup.callback(self.registry.close)
             cleanup.callback(self.stop_services)
+            if self._emulate is not None:
+                self.start(BOARDS)
             for role in sorted(SERVICES, key=lambda role: role != "plant"):  # the slowest first
                 self.start(role)
             self.wait_until_ready()
@@ -72,13 +92,20 @@ class LocalCluster:
 
     def start(self, role: str) -> Child:
         """Also to replace one that has died, or to add a standby."""
-        listen = self._listen if role == "gateway" else FREE_PORT
-        options = {"role": role, "rig": self.name, "listen": listen, "recordings": str(self.recordings)}
-        command = [sys.executable, "-P", "-m", "railhil_services", json.dumps(options)]
+        command = [sys.executable, "-P", "-m", *self._arguments(role)]
         child = Child(role, command, self._folder / f"{role}.log", _ONE_THREAD | {REDIS_VARIABLE: self.url})
         self.children[role] = child
         self._started.append(child)
         return child
+
+    def replace_boards(self, scenario: Scenario) -> None:
+        """New emulated boards, with this scenario's train in its starting state."""
+        self.children[BOARDS].kill()
+        with RigClient(self.address) as client:
+            while not all(board.problem for board in client.status().boards):  # or the old ones would pass for ready
+                time.sleep(0.02)
+        self._emulate = scenario
+        self._wait_for_boards(self.start(BOARDS), time.monotonic() + _PATIENCE)
 
     def revive(self) -> list[Child]:
         """Start again whatever has ended."""
@@ -95,7 +122,8 @@ class LocalCluster:
 
     def wait_until_ready(self) -> None:
         deadline = time.monotonic() + _PATIENCE
-        for role, child in self.children.items():
+        for role in SERVICES:
+            child = self.children[role]
             while not ((node := self.node(child)) and node.healthy and node.active):
                 if not child.alive:
                     raise RigError(f"the {role} service does not start: {child.last_words}")
@@ -108,6 +136,8 @@ class LocalCluster:
                 time.sleep(0.03)
             if role == "gateway":
                 self.address = node.address
+        if BOARDS in self.children:
+            self._wait_for_boards(self.children[BOARDS], deadline)
 
     def keep_time(self, realtime: bool) -> None:
         """The server is part of the loop, so it needs the services' priority too."""
@@ -119,6 +149,27 @@ class LocalCluster:
             child.ask_to_stop()
         for child in self._started:
             child.stop()
+
+    def _arguments(self, role: str) -> list[str]:
+        if role == BOARDS and self._emulate is not None:
+            scenario = self._folder / "boards.json"
+            scenario.write_text(self._emulate.to_json(), encoding="utf-8")
+            return ["railhil_services.boards", str(self._io), str(scenario), *map(str, self._ports)]
+        options: dict[str, object] = {"role": role, "rig": self.name, "recordings": str(self.recordings)}
+        if role == "gateway":
+            options |= {"listen": self._listen, "io": self._io, "emulated_ports": self._ports}
+        return ["railhil_services", json.dumps(options)]
+
+    def _wait_for_boards(self, child: Child, deadline: float) -> None:
+        with RigClient(self.address) as client:
+            while problems := [board.problem for board in client.status().boards if board.problem]:
+                if not child.alive or time.monotonic() > deadline:
+                    raise RigError(
+                        f"the emulated boards do not start: {problems[0] if child.alive else child.last_words}"
+                    )
+                if self._interrupted():
+                    raise KeyboardInterrupt
+                time.sleep(0.03)
 
     def _has_rival(self, role: str) -> bool:
         ours = {started.pid for started in self._started}

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from railhil_lab.report.page import write_page
-from railhil_lab.report.sections import axles, estimates, forces, motion, outcome, setup, timing
+from railhil_lab.report.sections import axles, estimates, forces, motion, outcome, setup, sources, timing
 from railhil_lab.report.signals import Signals
 from railhil_lab.scoring.result import Result
 
@@ -18,6 +18,7 @@ SECTIONS = (
     estimates.section,
     forces.traction,
     forces.couplers,
+    sources.section,
     timing.section,
     setup.section,
 )

@@ -9,7 +9,7 @@ from railhil_lab.report.plots import Line, Mark, Plot, heat_map, line_plot
 from railhil_lab.scoring.result import Result
 
 TIME = "Time [s]"
-_MARKED_KINDS = ("fault", "fallback", "rejoined", "trip", "error")
+_MARKED_KINDS = ("fault", "fallback", "rejoined", "trip", "error", "switch", "divergence")
 _MOST_MARKS = 12
 _MOST_LINES = 8
 

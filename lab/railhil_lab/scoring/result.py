@@ -1,7 +1,9 @@
 """A scored run."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -11,10 +13,12 @@ from railhil.frames import Applied, BrakeApplication, Sensors
 from railhil.model.expectations import METRICS, Expectation
 from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
+from railhil.model.signals import BOARDS_IN_CONTROL
 from railhil_lab.scoring import brakes
 from railhil_lab.scoring.adhesion import AdhesionScorer
 from railhil_lab.scoring.interventions import InterventionScorer
 from railhil_lab.scoring.protection import ProtectionScorer
+from railhil_lab.scoring.sensed import NEEDS_TRUTH, as_sensed
 from railhil_lab.scoring.stopping import StopScorer
 from railhil_lab.scoring.timing import TimingScorer
 from railhil_lab.scoring.trace import Trace
@@ -52,6 +56,9 @@ class Result:
         self._saturated_ticks = self._fallback_ticks = self._whole_ticks = 0
         self._lost: list[str] = []
         self._has_truth = False
+        self.source_ticks: Counter[str] = Counter()
+        # Once the boards have been in control, the twin's truth is that of another train.
+        self.from_sensors = any(s in BOARDS_IN_CONTROL for s in (scenario.source, *(w.to for w in scenario.switches)))
         for item in items:
             if isinstance(item, Tick):
                 self._add(item)
@@ -62,6 +69,11 @@ class Result:
         self.events.sort(key=lambda event: event.tick)
 
     def _add(self, tick: Tick) -> None:
+        if tick.actuation:
+            self.source_ticks[tick.actuation.source] += 1
+            self.from_sensors |= tick.actuation.source in BOARDS_IN_CONTROL
+        if self.from_sensors:
+            tick = replace(tick, truth=as_sensed(tick.state, self.layout) if tick.state else None)
         state, truth, time = tick.state, tick.truth, tick.index * self.scenario.period
         self.trace.add(tick)
         self._interventions.add(tick)
@@ -76,6 +88,7 @@ class Result:
             applied = tick.actuation.applied
             if truth:
                 self._protection.add(applied.valve, state.motion.standstill, truth.speed)
+            if truth and not self.from_sensors:
                 self._adhesion.add(tick, self._wheels.eventful)
             self._whole_ticks += 1
             self._digest.update(_bits(state.sensors, applied))
@@ -103,6 +116,7 @@ class Result:
         found["faulty_cars"] = brakes.faulty_cars(self.applications) if self.applications else None
         found["saturated_time_s"] = self._saturated_ticks * self.scenario.period
         found["fallback_time_s"] = self._fallback_ticks * self.scenario.period
+        found |= dict.fromkeys(NEEDS_TRUTH if self.from_sensors else ())
         return {figure.key: found.get(figure.key) for figure in METRICS.values()}
 
     @cached_property
@@ -125,6 +139,8 @@ class Result:
             return self.ending.failure
         if self.ending.outcome == "aborted":
             return "the run was interrupted"
+        if refused := [event.text for event in self.events if event.kind == "switch_failed"]:
+            return refused[0]
         if lost := [role for role in self._lost if role not in scripted]:
             return f"the {' and '.join(lost)} service was lost and did not come back"
         if self._whole_ticks < self.ending.ticks:
@@ -158,6 +174,8 @@ class Result:
             "passed": self.passed,
             "verdict": self.verdict,
             "outcome": self.ending.outcome,
+            "scored_from": "sensors" if self.from_sensors else "truth",
+            "sources": list(self.source_ticks),
             "digest": self.digest,
             "metrics": self.metrics,
             "timing": self.timing,

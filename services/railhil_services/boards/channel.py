@@ -18,7 +18,7 @@ class Channel(NamedTuple):
     """`scale`, `offset`, `low`, `high` and `safe` are in SI. `entry` is its place in the map's `signals`."""
 
     signal: str
-    index: int  # from 1
+    index: int  # type: ignore[assignment]  # from 1; it hides tuple.index
     address: int | str
     type: RawType = "int16"
     byte_order: ByteOrder = "big"
@@ -47,12 +47,15 @@ class Scaling:
         self._channels = channels
         columns = np.array([(c.scale, c.offset, c.low, c.high, c.safe) for c in channels]).reshape(-1, 5)
         self._scale, self._offset, self._low, self._high, self.safe = columns.T.copy()
+        # A value at the very end of its range may be rounded past it.
+        rounding = np.fmin(np.abs(self._scale) / 2, (self._high - self._low) / 1000)
+        self._least, self._most = self._low - rounding, self._high + rounding
         self._wago = np.flatnonzero([channel.wago for channel in channels])
 
     def to_si(self, raw: Floats) -> tuple[Floats, str]:
         """NaN for each invalid value, and what is wrong with the first of them."""
         values = raw * self._scale + self._offset
-        valid = (values >= self._low) & (values <= self._high) & np.isfinite(values)
+        valid = (values >= self._least) & (values <= self._most) & np.isfinite(values)
         if len(self._wago):
             valid[self._wago] &= np.nan_to_num(raw[self._wago]).astype(np.int64) & _WAGO_STATUS == 0
         if valid.all():

@@ -6,14 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
-from railhil.errors import InputError
+from railhil.errors import InputError, suggestion
 from railhil.model.document import Document, Key
 from railhil.model.iomap import Entry, IoMap
 from railhil.model.layout import Layout
 from railhil.model.loading import load_train, locate, read_named
+from railhil.model.scenario import Scenario
 from railhil.model.signals import HOUSEKEEPING, LIFE_MODULUS, SIGNALS
 from railhil_services.boards.channel import WAGO_FULL_SCALE, Channel
 from railhil_services.boards.driver import Driver, Wiring, find_driver
+from railhil_services.boards.routing import sizes
 
 _MOST_PROBLEMS = 20
 
@@ -30,10 +32,10 @@ class Plan:
         return [channel for board in self.boards for channel in (*board.inputs, *board.outputs)]
 
     def misfit(self, layout: Layout) -> Iterator[tuple[Channel, str]]:
-        counts = {"axle": layout.axles, "car": layout.cars, "coupler": layout.cars - 1, "board": 1}
+        counts = sizes(layout)
         for channel in self.channels:
-            if channel.index > counts[per := SIGNALS[channel.signal].per]:
-                yield channel, f"there is no {per} {channel.index}: the train has {counts[per]}"
+            if channel.index > (count := counts.get(channel.signal, 1)):
+                yield channel, f"there is no {SIGNALS[channel.signal].per} {channel.index}: only {count}"
 
     def gaps(self, layout: Layout) -> list[str]:
         """What the map lacks to run the whole train on hardware."""
@@ -56,6 +58,19 @@ class Plan:
                 gaps.append(signal if SIGNALS[signal].per == "board" else f"{signal} {_span(absent)}")
         return gaps
 
+    def cause_against(self, scenario: Scenario) -> str:
+        """Why these boards cannot be emulated for this scenario; empty if they can."""
+        if misfit := next(self.misfit(Layout(scenario.train)), None):
+            return f"{self.map.name} does not fit the train of {scenario.name}: {misfit[1]}"
+        inputs = [channel.name for board in self.boards for channel in board.inputs]
+        for number, fault in enumerate(scenario.faults):
+            for word, known in (
+                ((fault.board.name, self.map.boards), (fault.board.signal, inputs)) if fault.board else ()
+            ):
+                if word is not None and word not in known:
+                    return f"{scenario.name}: faults.{number}.board: the map has no '{word}'; {suggestion(word, known)}"
+        return ""
+
     def emulated(self, ports: Iterator[int]) -> "Plan":
         boards = [w._replace(board=find_driver(w.board.driver).emulated(w.board, ports)) for w in self.boards]
         moved = self.map.model_copy(update={"boards": {wiring.name: wiring.board for wiring in boards}})
@@ -77,7 +92,8 @@ def load_plan(name: str | Path, folder: Path | None = None) -> Plan:
     except InputError as error:
         raise document.error(("train",), str(error)) from None
 
-    boards, problems = [], []
+    boards = []
+    problems: list[tuple[Key, str]] = []
     for board_name in io.boards:
         driver = _driver(document, board_name, io)
         wiring = _wire(document, io, board_name, driver, folder.resolve())
@@ -121,7 +137,6 @@ def _expand(entry: Entry, number: int, address_bytes: int) -> Iterator[Channel]:
     scale, offset = entry.value(entry.scale or "1") if not entry.converter else 0.0, entry.value(entry.offset)
     if entry.converter:
         scale, offset = (high - low) / WAGO_FULL_SCALE, low
-        high += abs(scale) / 2  # rounding must not put full scale out of range
     first = Channel(
         *(entry.signal, 0, entry.address, entry.type, entry.byte_order, scale, offset, low, high),
         *(entry.value(entry.safe or "0"), entry.converter is not None, entry.hybrid, number),

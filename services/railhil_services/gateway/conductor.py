@@ -3,13 +3,17 @@
 import time
 
 from railhil.control.roles import CONTROLLERS
-from railhil.frames import Event, Timing
+from railhil.frames import Actuation, Event, Timing
 from railhil.model.scenario import Scenario
 from railhil.v1 import frames_pb2 as pb
+from railhil_services.gateway.arbiter import LOST_AFTER_TICKS
 from railhil_services.gateway.clocks import Clock, Lockstep, RealTime
+from railhil_services.gateway.hardware import Hardware
 from railhil_services.gateway.inbox import Inbox
 from railhil_services.gateway.meters import LoopMeters
 from railhil_services.gateway.sequencer import Sequencer
+from railhil_services.gateway.sources import Sources, seed_from
+from railhil_services.gateway.switching import SwitchQueue
 from railhil_services.runtime import scheduling
 from railhil_services.runtime.service import IDLE_WAIT, Service
 from railhil_services.runtime.streams import FEWEST_FRAMES
@@ -30,25 +34,40 @@ def announce(service: Service, run: pb.Run) -> None:
     nominal = pb.Run()
     nominal.CopyFrom(run)
     nominal.ClearField("scenario")
+    nominal.ClearField("io_map")
     service.writer.publish("run", nominal.SerializeToString())
 
 
 class Conductor:
     """RPCs may set `paused` and `aborted` at any time, and use `sequencer` under the service's lock."""
 
-    def __init__(self, service: Service, meters: LoopMeters, scenario: Scenario, run_id: str, clock: str) -> None:
+    def __init__(
+        self,
+        service: Service,
+        meters: LoopMeters,
+        hardware: Hardware,
+        scenario: Scenario,
+        run_id: str,
+        clock: str,
+        source: str,
+    ) -> None:
         self._service = service
+        self._hardware = hardware
         self._meters = meters
         self._paced = clock == "realtime"
         self._clock: Clock = RealTime(scenario.period) if self._paced else Lockstep()
         self.sequencer = Sequencer(scenario)
         self._inbox = Inbox(service, self.sequencer)
+        report = self.sequencer.events.append
+        self.sources = Sources(hardware, self.sequencer.layout, scenario.period, source, report)
+        self.switches = SwitchQueue(scenario, report)
         self.run = pb.Run(
             run_id=run_id,
             phase=pb.PHASE_PREPARING,
             clock=clock,
             nominal=scenario.nominal.to_json(),
             scenario=scenario.to_json(),
+            io_map=hardware.plan.map.to_json() if hardware.plan else "",
         )
         self.paused = self.aborted = False
         self.late_ticks = 0
@@ -58,7 +77,6 @@ class Conductor:
     def conduct(self) -> None:
         service, sequencer = self._service, self.sequencer
         service.tick, service.latest = 0, {}
-        self._meters.tripped.set(0)
         if self._roll_call():
             self._begin()
         while self._goes_on():
@@ -66,9 +84,11 @@ class Conductor:
                 self._pause()
             else:
                 self._tick()
+        if sequencer.failure and sequencer.tick and self.sources.current != "twin":
+            self._hardware.latch(sequencer.failure)
+        self._hardware.make_safe()
         self._report_events()
         self.run.outcome, self.run.failure, self.run.ticks = sequencer.outcome, sequencer.failure, sequencer.tick
-        self._meters.tripped.set(bool(sequencer.failure))
         self._meters.show_fallbacks([])
         self._enter(pb.PHASE_ENDED)
 
@@ -98,6 +118,8 @@ class Conductor:
             self._fail("the plant sent no sensors")
         if self._paced:
             self.sequencer.events.append(Event("scheduling", "gateway", f"scheduling: {scheduling.granted()}"))
+        if self.sources.current != "twin":
+            self.sequencer.events.append(Event("source", "gateway", f"the source is {self.sources.current}"))
         self._clock.restart()
         self._origin = time.monotonic()
 
@@ -118,7 +140,8 @@ class Conductor:
         jitter = self._clock.begin_tick()
         began = time.monotonic()
         with service.lock:
-            state = sequencer.begin(inbox.sensors)
+            self._watch_boards()
+            state = sequencer.begin(self.sources.sensors(inbox.sensors))
         service.publish("state", state, tick, valid=fresh)
         published = time.monotonic()
         complete = self._await_commands()
@@ -127,7 +150,11 @@ class Conductor:
         overran = self._paced and jitter + answered - began > sequencer.scenario.period
         timing = Timing(began - self._origin, jitter, answered - published, overran or not (fresh and complete))
         with service.lock:
-            actuation = sequencer.finish(timing)
+            actuation = sequencer.finish(timing, self.sources.valve_requests)
+            self.sources.route(actuation)
+            if tick == 0 and self.sources.current == "shadow":
+                actuation.seed = seed_from(state)
+            self.switches.serve(sequencer.tick, lambda to, seed: self._switch(to, seed, actuation))
         service.publish("actuation", actuation, tick)
 
         service.tick = tick
@@ -144,16 +171,43 @@ class Conductor:
             self._let_observers_catch_up()
 
     def _await_sensors(self) -> bool:
-        sequencer, inbox = self.sequencer, self._inbox
-        if inbox.wait(lambda: inbox.sensed_at == sequencer.tick, self._clock.sensor_waits()):
-            return True
+        """False if the source needs the twin and its sensors are late."""
+        sequencer, inbox, needed = self.sequencer, self._inbox, self.sources.needs_twin
         age = sequencer.tick - inbox.sensed_at
-        if age >= self._clock.patience_with_sensors and not self._service.stopping:
+        if needed or age < LOST_AFTER_TICKS:
+            inbox.wait(lambda: inbox.sensed_at == sequencer.tick, self._clock.sensor_waits())
+            age = sequencer.tick - inbox.sensed_at
+        if needed and inbox.plant_tripped:
+            sequencer.trip("the plant's watchdog tripped")
+        if needed and age >= self._clock.patience_with_sensors and not self._service.stopping:
             sequencer.trip("the plant is silent" if self._service.connected else "Redis is lost")
-            self._meters.tripped.set(1)
             if not self._paced or age * sequencer.scenario.period > _BLIND_TIME:
                 sequencer.outcome = "failed"
-        return False
+        return not (needed and age)
+
+    def _watch_boards(self) -> None:
+        """A lost board trips the run. It never hands it to the twin."""
+        sequencer, hardware = self.sequencer, self._hardware
+        hardware.watch()
+        if self.sources.current == "twin":
+            return
+        if sequencer.tick - self._inbox.heard_at >= self._clock.patience_with_sensors:
+            sequencer.trip("Redis is lost")
+        if hardware.trip or not hardware.armed:
+            sequencer.trip(hardware.trip or "the outputs were disarmed")
+        if sequencer.failure:
+            hardware.latch(sequencer.failure)
+            if not self.sources.needs_twin and max(worker.age for worker in hardware.workers) > _BLIND_TIME:
+                sequencer.outcome = "failed"
+
+    def _switch(self, to: str, seed: bool, actuation: Actuation) -> str:
+        sequencer, inbox = self.sequencer, self._inbox
+        if sequencer.failure:
+            return f"the run has tripped ({sequencer.failure})"
+        if not self._paced:
+            return "boards need the realtime clock"
+        twin_healthy = sequencer.tick - inbox.sensed_at < LOST_AFTER_TICKS and not inbox.plant_tripped
+        return self.sources.switch(to, seed, twin_healthy, sequencer.state, actuation)
 
     def _await_commands(self) -> bool:
         """A controller that is known to be silent is not waited for, until it speaks again."""

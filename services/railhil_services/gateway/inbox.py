@@ -18,6 +18,8 @@ class Inbox:
         self._plant_tick = -1
         self.sensors: Sensors | None = None
         self.sensed_at = -1  # the gateway's tick to which `sensors` belong
+        self.heard_at = 0  # the last tick on which anything came
+        self.plant_tripped = False
         self.answered = dict.fromkeys(CONTROLLERS, -1)
         self.misses = dict.fromkeys(CONTROLLERS, 0)
         self.progress: dict[str, pb.Progress] = {}
@@ -31,6 +33,7 @@ class Inbox:
 
     def read(self, timeout: float) -> None:
         for stream, message in self._service.receive(timeout):
+            self.heard_at = self._sequencer.tick
             if stream in CONTROLLERS:
                 self._command(stream, message)
             elif stream == "sensors":
@@ -58,8 +61,7 @@ class Inbox:
         if not self._fits(sensors):
             self._service.rejected("garbage").inc()
             return
-        if message.watchdog_tripped:
-            self._sequencer.trip("the plant's watchdog tripped")
+        self.plant_tripped |= message.watchdog_tripped
         self._plant_tick, self.sensors = tick, sensors
         self.sensed_at = now if message.watchdog_tripped else tick
 

@@ -16,6 +16,11 @@ class LoopMeters:
         self._shown: list[str] = []
         self.tripped = metrics.gauge("tripped", "1 if the current or the last run tripped or failed")
         self.running = metrics.gauge("running", "1 while ticks are due in real time")
+        self.armed = metrics.gauge("armed", "1 while the gateway may write to the boards")
+        self.source = metrics.gauge("source", "1 for the active source", "source")
+        self.board_age = metrics.gauge("board_input_age_seconds", "Since a board's last fresh, valid inputs", "board")
+        self.diverged = metrics.gauge("shadow_diverged", "1 while twin and hardware differ beyond the tolerance")
+        self.residual = metrics.gauge("shadow_residual", "Hardware less twin, in SI", "signal")
 
     def observe(self, timing: Timing, period: float | None) -> None:
         """`period` is None where ticks are not paced."""

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from railhil.control.odometry import Odometry
-from railhil.frames import Actuation, Event, Sensors, State, Timing
+from railhil.frames import APPLY, HOLD, VENT, Actuation, Event, Floats, Sensors, State, Timing
 from railhil.model.faults import Fault
 from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
@@ -48,11 +48,15 @@ class Sequencer:
         self.state = State(self.tick, sensors, demand, self._odometry.step(sensors, self._applied), self._applied)
         return self.state
 
-    def finish(self, timing: Timing) -> Actuation:
+    def finish(self, timing: Timing, valve_requests: Floats | None = None) -> Actuation:
+        """`valve_requests` are those of a real slide-protection unit, and NaN for the axles that it leaves to ours."""
         faults = []
         while self._faults and self.scenario.tick_at(self._faults[0].at) <= self.tick:
             faults.append(self._start(self._faults.popleft()))
         self._applied = self.arbiter.decide(self.tick, self.state.demand, self._mass)
+        if valve_requests is not None and not self.failure:
+            theirs = np.where(np.isin(valve_requests, (HOLD, VENT)), valve_requests, APPLY)
+            self._applied.valve = np.where(np.isnan(valve_requests), self._applied.valve, theirs).astype(np.int64)
         self.outcome = self.outcome or self._outcome()
         self.tick += 1
         return Actuation(self._applied, timing, faults)

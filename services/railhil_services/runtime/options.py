@@ -32,6 +32,8 @@ class Options:
     metrics: str = FREE_PORT
     recordings: Path = Path("recordings")
     cpus: tuple[int, ...] = ()
+    io: str | None = None  # the gateway's I/O map
+    emulated_ports: tuple[int, ...] = ()  # loopback ports to move its boards to
 
     def __post_init__(self) -> None:
         check_rig_name(self.rig)

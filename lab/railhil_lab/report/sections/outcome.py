@@ -13,6 +13,10 @@ def warnings(result: Result) -> list[str]:
     notes = []
     if result.rig_failure:
         notes.append("The rig failed, so the figures below do not judge the controllers as they were configured.")
+    if result.from_sensors:
+        notes.append(
+            "Boards have no truth, so this run is scored from its sensors. So is every curve that names the twin."
+        )
     if saturated := result.metrics["saturated_time_s"]:
         notes.append(f"The brake was saturated for {saturated:.2f} s: the demand needed more force than it has.")
     if fallback := result.metrics["fallback_time_s"]:

@@ -1,0 +1,102 @@
+"""`railhil board`: a map's boards in front of a twin of their own, on their own clock, reached only over the wire."""
+
+import contextlib
+import logging
+import time
+from collections import deque
+from collections.abc import Callable
+
+import numpy as np
+
+from railhil.errors import InputError, RigError
+from railhil.frames import Applied
+from railhil.model.layout import Layout
+from railhil.model.scenario import Scenario
+from railhil_services.boards.driver import BoardError
+from railhil_services.boards.emulated_board import EmulatedBoard
+from railhil_services.boards.routing import Arrays, sizes
+from railhil_services.boards.slide_unit import SlideUnit
+from railhil_services.boards.wiring import Plan
+from railhil_services.runtime import scheduling
+from railhil_twin import Twin
+
+_LONGEST_CATCH_UP = 0.5  # s
+
+_log = logging.getLogger(__name__)
+
+
+def emulate(plan: Plan, scenario: Scenario, stopping: Callable[[], bool]) -> None:
+    if cause := plan.cause_against(scenario):
+        raise InputError(cause)
+    with contextlib.ExitStack() as cleanup:
+        # Another seed: its sensors' errors must not be those of the rig's own twin.
+        twin = Twin(scenario.model_copy(update={"seed": scenario.seed + 1}))
+        boards = []
+        for wiring in plan.boards:
+            try:
+                boards.append(cleanup.enter_context(contextlib.closing(EmulatedBoard(wiring))))
+            except (OSError, BoardError) as error:
+                raise RigError(f"board {wiring.name} cannot listen on {wiring.board.address}: {error}") from None
+            _log.info("board %s speaks %s on %s", wiring.name, wiring.board.driver, wiring.board.address)
+        train = _EmulatedTrain(twin, scenario, boards)
+        scheduling.ask_for_priority(True)
+        due = time.monotonic()
+        while not stopping():
+            train.cycle(time.monotonic())
+            due = max(due + scenario.period, time.monotonic() - _LONGEST_CATCH_UP)
+            time.sleep(max(due - time.monotonic(), 0.0))
+
+
+class _EmulatedTrain:
+    """The train waits in its starting state until it is first driven. The scenario's faults count from then."""
+
+    def __init__(self, twin: Twin, scenario: Scenario, boards: list[EmulatedBoard]) -> None:
+        self._twin = twin
+        self._scenario = scenario
+        self._boards = boards
+        self._layout: Layout = twin.layout
+        self._faults = deque(sorted(scenario.faults, key=lambda fault: fault.at))
+        self._arrays: Arrays = {signal: np.zeros(size) for signal, size in sizes(self._layout).items()}
+        watched = [c.index - 1 for board in boards for c in board.wiring.outputs if c.signal == "twin_wheel_speed"]
+        self._watched = np.array(watched, dtype=np.int64)
+        self._slide_unit = SlideUnit(len(watched), scenario.period)
+        self._emergency = self._layout.emergency(twin.sensors.car_mass)
+        self._tripped = False
+
+    def cycle(self, now: float) -> None:
+        arrays, twin = self._arrays, self._twin
+        for board in self._boards:
+            board.collect(arrays, now)
+        if (tripped := any(board.tripped for board in self._boards)) and not self._tripped:
+            _log.warning("the watchdog has tripped: traction cut, emergency brake applied")
+        self._tripped = tripped
+        if any(board.driven for board in self._boards):
+            while self._faults and self._scenario.tick_at(self._faults[0].at) <= twin.tick:
+                twin.inject(fault := self._faults.popleft())
+                if fault.board is not None:
+                    for board in self._boards:
+                        board.inject(fault.board, now)
+            twin.step(self._emergency if tripped else self._applied())
+
+        sensors = twin.sensors
+        for signal in ("wheel_speed", "acceleration", "cylinder_pressure", "coupler_force", "motor_torque", "car_mass"):
+            arrays[signal] = getattr(sensors, signal)
+        arrays["regeneration_available"][0] = sensors.regeneration_available
+        if len(self._watched):
+            arrays["valve_request"][self._watched] = self._slide_unit.step(arrays["twin_wheel_speed"][self._watched])
+        for board in self._boards:
+            board.publish(arrays, now)
+
+    def _applied(self) -> Applied:
+        arrays, applied = self._arrays, self._layout.released()
+        applied.valve = np.rint(arrays["valve"]).astype(np.int64)
+        applied.independent_brake = float(arrays["independent_brake"][0])
+        if arrays["emergency"][0]:
+            applied.cylinder_demand = np.maximum(arrays["cylinder_demand"], self._emergency.cylinder_demand)
+        else:
+            applied.cylinder_demand = arrays["cylinder_demand"]
+            applied.traction_torque, applied.regeneration_torque = (
+                arrays["traction_torque"],
+                arrays["regeneration_torque"],
+            )
+        return applied

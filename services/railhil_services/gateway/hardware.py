@@ -1,0 +1,77 @@
+"""The gateway's boards, their arming and their latched trip. All three outlive a run, but not the gateway."""
+
+import logging
+
+from railhil_services.boards.wiring import Plan
+from railhil_services.boards.worker import BoardWorker
+from railhil_services.runtime.refusals import Busy
+
+_log = logging.getLogger(__name__)
+
+
+class Hardware:
+    """Boards are connected read-only. Nothing is written until `arm`, and after a trip only safe values."""
+
+    def __init__(self, plan: Plan | None) -> None:
+        self.plan = plan
+        self.workers = [BoardWorker(wiring) for wiring in plan.boards] if plan else []
+        self.armed = False
+        self.trip = ""
+
+    def problem(self) -> str:
+        for worker in self.workers:
+            if problem := worker.problem():
+                return f"board {worker.wiring.name}: {problem}"
+        return ""
+
+    def unfit_to_drive(self) -> str:
+        if self.plan is None:
+            return "this rig has no I/O map; start its gateway with --io MAP"
+        if self.trip:
+            return f"the rig has tripped ({self.trip}); clear that with `railhil switch --reset`"
+        if not self.armed:
+            return "the outputs are not armed; arm them with `railhil switch --arm`"
+        waiting = [worker.wiring.name for worker in self.workers if not worker.ready]
+        return self.problem() or (f"board {waiting[0]} is not taking outputs yet" if waiting else "")
+
+    def arm(self) -> None:
+        if self.plan is None or self.trip:
+            raise Busy(self.unfit_to_drive())
+        if problem := self.problem():
+            raise Busy(problem)
+        if not self.armed:
+            _log.info("outputs armed")
+            for worker in self.workers:
+                worker.arm()
+            self.armed = True
+
+    def disarm(self) -> None:
+        if self.armed:
+            _log.info("outputs disarmed")
+        self.armed = False
+        for worker in self.workers:
+            worker.disarm()
+
+    def reset(self) -> None:
+        """Clearing a trip leaves the outputs disarmed."""
+        if self.trip:
+            self.disarm()
+            self.trip = ""
+
+    def watch(self) -> None:
+        if self.armed and not self.trip and (problem := self.problem()):
+            self.latch(problem)
+
+    def latch(self, cause: str) -> None:
+        if self.plan is not None and not self.trip:
+            _log.error("tripped: %s", cause)
+            self.trip = cause
+        self.make_safe()
+
+    def make_safe(self) -> None:
+        for worker in self.workers:
+            worker.drive(None)
+
+    def close(self) -> None:
+        for worker in self.workers:
+            worker.close()

@@ -1,0 +1,171 @@
+"""The RPCs that start, steer and switch runs."""
+
+import contextlib
+import time
+from typing import TYPE_CHECKING
+
+import grpc
+
+from railhil.errors import InputError, suggestion
+from railhil.frames import Demand, Event
+from railhil.model.document import parse_document
+from railhil.model.faults import Fault
+from railhil.model.loading import parse_scenario
+from railhil.model.signals import SOURCES
+from railhil.v1 import frames_pb2 as pb
+from railhil.v1 import services_pb2 as api
+from railhil.v1 import services_pb2_grpc as rpc
+from railhil.wire import from_message
+from railhil_services.boards.worker import BoardWorker
+from railhil_services.gateway.conductor import Conductor
+from railhil_services.gateway.sources import unfit
+from railhil_services.runtime import link
+from railhil_services.runtime.refusals import Busy, refusing
+from railhil_services.runtime.registry import Registry
+
+if TYPE_CHECKING:
+    from railhil_services.gateway.service import GatewayService
+
+_PATIENCE = 3.0  # s for the loop to take a switch, or for the boards to take outputs
+
+
+class GatewayServicer(rpc.GatewayServiceServicer):
+    def __init__(self, gateway: "GatewayService") -> None:
+        self._gateway = gateway
+        self._registry = Registry(gateway.options.redis, gateway.options.rig)
+
+    @refusing
+    def StartRun(self, request: api.StartRunRequest, context: grpc.ServicerContext) -> api.StartRunResponse:
+        run_id = self._gateway.start(parse_scenario(request.scenario), request.clock or "realtime")
+        return api.StartRunResponse(run_id=run_id)
+
+    @refusing
+    def StopRun(self, request: api.StopRunRequest, context: grpc.ServicerContext) -> api.StopRunResponse:
+        self._under_way().aborted = True
+        return api.StopRunResponse()
+
+    @refusing
+    def Pause(self, request: api.PauseRequest, context: grpc.ServicerContext) -> api.PauseResponse:
+        with self._gateway.lock:
+            conductor = self._under_way()
+            if request.paused and conductor.sources.current != "twin":
+                raise Busy("real boards cannot be paused")
+            conductor.paused = request.paused
+        return api.PauseResponse()
+
+    @refusing
+    def Drive(self, request: api.DriveRequest, context: grpc.ServicerContext) -> api.DriveResponse:
+        demand = from_message(Demand, request.demand)
+        for name, most in (("brake", 10), ("traction", 1), ("independent_brake", 1)):
+            if not 0 <= (value := getattr(demand, name)) <= most:
+                raise InputError(f"demand.{name}: {value} is out of range, which is 0 to {most}")
+        with self._gateway.lock:
+            sequencer = self._under_way().sequencer
+            if sequencer.driver.take_over(demand):
+                sequencer.events.append(Event("driven", "gateway", "an operator has taken the handles"))
+        return api.DriveResponse()
+
+    @refusing
+    def Inject(self, request: api.InjectRequest, context: grpc.ServicerContext) -> api.InjectResponse:
+        fault = parse_document(request.fault, "fault").validate(Fault)
+        sequencer = self._under_way().sequencer
+        if (
+            cause := "an emulated board takes faults from its own scenario"
+            if fault.board
+            else fault.misfit(sequencer.scenario.train)
+        ):
+            raise InputError(f"fault: {cause}")
+        with self._gateway.lock:
+            sequencer.inject(fault)
+        return api.InjectResponse()
+
+    @refusing
+    def Switch(self, request: api.SwitchRequest, context: grpc.ServicerContext) -> api.SwitchResponse:
+        gateway, to = self._gateway, request.source
+        if to not in SOURCES:
+            raise InputError(f"'{to}' is not a source; {suggestion(to, SOURCES)}")
+        gateway.check_active()
+        outcome: int | str = "the run is paused"
+        if (conductor := gateway.under_way) is None:
+            outcome = unfit(to, gateway.hardware, None) or 0
+        elif not conductor.paused:
+            answer = conductor.switches.request(to, request.seed)
+            with contextlib.suppress(TimeoutError):
+                answer.result(_PATIENCE)
+            outcome = "the run is not ticking" if answer.cancel() else answer.result()
+        if isinstance(outcome, str):
+            raise Busy(outcome)
+        gateway.chosen_source = to
+        return api.SwitchResponse(tick=outcome)
+
+    @refusing
+    def Arm(self, request: api.ArmRequest, context: grpc.ServicerContext) -> api.ArmResponse:
+        """Disarming is never refused. While the boards are being driven, it trips the run."""
+        gateway, hardware = self._gateway, self._gateway.hardware
+        with gateway.lock:
+            if request.armed:
+                gateway.check_active()
+                hardware.arm()
+            else:
+                hardware.disarm()
+            if conductor := gateway.under_way:
+                conductor.sequencer.events.append(Event("arming", "gateway", "armed" if request.armed else "disarmed"))
+        deadline = time.monotonic() + _PATIENCE
+        while request.armed and (refusal := hardware.unfit_to_drive()):
+            if hardware.trip or time.monotonic() > deadline:
+                hardware.disarm()
+                raise Busy(refusal)
+            time.sleep(0.01)
+        return api.ArmResponse()
+
+    @refusing
+    def Reset(self, request: api.ResetRequest, context: grpc.ServicerContext) -> api.ResetResponse:
+        with self._gateway.lock:
+            if (conductor := self._gateway.under_way) and conductor.sequencer.failure:
+                raise Busy("the run that tripped is still braking; wait for its end, or stop it")
+            self._gateway.hardware.reset()
+        return api.ResetResponse()
+
+    def GetStatus(self, request: api.GetStatusRequest, context: grpc.ServicerContext) -> api.GetStatusResponse:
+        gateway, conductor, hardware = self._gateway, self._gateway.conductor, self._gateway.hardware
+        status = api.GetStatusResponse(
+            rig=gateway.options.rig, source=gateway.source, armed=hardware.armed, trip=hardware.trip
+        )
+        run = conductor.run if conductor else gateway.run
+        status.run.CopyFrom(
+            pb.Run(run_id=run.run_id, phase=run.phase, clock=run.clock, outcome=run.outcome, ticks=run.ticks)
+        )
+        status.run.failure = gateway.failure
+        state, actuation = gateway.latest.get("state"), gateway.latest.get("actuation")
+        if conductor and state and actuation and state.header.run_id == run.run_id:
+            status.tick, status.late_ticks = state.tick, conductor.late_ticks
+            status.time = state.tick * conductor.sequencer.scenario.period
+            status.motion.CopyFrom(state.motion)
+            status.demand.CopyFrom(state.demand)
+            status.fallbacks.extend(actuation.applied.fallbacks)
+            if actuation.HasField("residuals"):
+                status.residuals.CopyFrom(actuation.residuals)
+        status.boards.extend(_board(worker, request.with_nodes) for worker in hardware.workers)
+        if request.with_nodes:
+            with contextlib.suppress(*link.FAILURES):
+                status.nodes.extend(self._registry.nodes())
+        return status
+
+    def _under_way(self) -> Conductor:
+        if (conductor := self._gateway.under_way) is None:
+            raise Busy("no run is under way")
+        return conductor
+
+
+def _board(worker: BoardWorker, with_inputs: bool) -> api.BoardStatus:
+    wiring, values = worker.wiring, worker.inputs
+    names = [channel.name for channel in wiring.inputs] if with_inputs else []
+    return api.BoardStatus(
+        name=wiring.name,
+        driver=wiring.board.driver,
+        address=wiring.board.address,
+        problem=worker.problem(),
+        age=worker.age,
+        watchdog_tripped=worker.watchdog_tripped,
+        inputs=None if values is None else dict(zip(names, values.tolist(), strict=False)),
+    )

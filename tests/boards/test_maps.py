@@ -1,0 +1,64 @@
+"""What `railhil check` finds in an I/O map before anything is energised."""
+
+import re
+
+import numpy as np
+import pytest
+
+from railhil.errors import InputError
+from railhil.model.loading import builtins
+from railhil_services.boards.channel import Scaling
+from railhil_services.boards.wiring import load_plan
+
+TRDP = builtins("map")["trdp-6car"].read_text()
+
+
+@pytest.mark.parametrize("name", builtins("map"))
+def test_the_built_in_maps_are_sound_and_stay_on_loopback(name):
+    assert all(board.board.address.startswith("127.0.0.1:") for board in load_plan(name).boards)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (
+            "address: 48, type: int16",
+            "address: 46, type: int16",
+            "signals.1.address: cylinder_pressure_1 overlaps wheel_speed_24",
+        ),
+        ("cylinder_demand, index: 1-24", "cylinder_demand, index: 1-20", "not mapped: cylinder_demand 21-24"),
+        ("acceleration, index: 1-6", "acceleration, index: 2-7", "there is no car 7"),
+        ("0.01 km/h", "0.01 kPa", "signals.0.scale: 'kPa' is the wrong kind of unit"),
+        ("0.01 km/h", "0.01", "signals.0.scale: 0.01 needs a unit"),
+        ("uint16, scale: 0.1 kPa", "uint16, scale: 0.1 Pa", "uint16 cannot hold its range"),
+        ("uint16, scale: 0.1 kPa", "uint16, scale: 0.1 MPa", "fewer than 16 steps"),
+        (", safe: 420 kPa", "", "every output needs a safe value"),
+        ("bool8, safe: 1", "bool8, safe: 0", "the only safe value of emergency is 1"),
+        ("signal: car_mass", "signal: carmass", "did you mean 'car_mass'?"),
+        ("signal: board_life", "signal: watchdog_tripped", "needs the signal board_life"),
+        ("driver: trdp", "driver: trpd", "did you mean 'trdp'?"),
+        ("format: 1", "format: 7", "reads format 1"),
+    ],
+)
+def test_a_mistake_is_named_with_its_line(tmp_path, old, new, message):
+    assert TRDP.count(old) == 1
+    (tmp_path / "map.yaml").write_text(TRDP.replace(old, new))
+    with pytest.raises(InputError, match=rf"map\.yaml, line \d+: .*{re.escape(message)}"):
+        load_plan(tmp_path / "map.yaml")
+
+
+def test_a_broken_current_loop_is_invalid_and_not_an_empty_cylinder():
+    channel = next(channel for channel in load_plan("modbus-6car").channels if channel.wago)
+    values, complaint = Scaling([channel] * 4).to_si(np.array([0x0003, 0x0000, 0x7FF8, 0x7FFF], dtype=float))
+    assert values == pytest.approx([np.nan, -50e3, 950e3, np.nan], nan_ok=True)
+    assert "has a broken wire" in complaint
+
+
+def test_a_driver_from_another_package_is_found_by_its_entry_point(tmp_path, monkeypatch):
+    (tmp_path / "mine.py").write_text("from railhil_services.boards.drivers.trdp import TrdpDriver as Mine")
+    (tmp_path / "mine-1.dist-info").mkdir()
+    (tmp_path / "mine-1.dist-info/METADATA").write_text("Name: mine\nVersion: 1\n")
+    (tmp_path / "mine-1.dist-info/entry_points.txt").write_text("[railhil.drivers]\nmine = mine:Mine\n")
+    (tmp_path / "map.yaml").write_text(TRDP.replace("driver: trdp", "driver: mine"))
+    monkeypatch.syspath_prepend(tmp_path)
+    assert load_plan(tmp_path / "map.yaml").boards[0].board.driver == "mine"

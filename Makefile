@@ -9,10 +9,10 @@ demo: $(VENV)/installed
 	$(BIN)/railhil run service-stop
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest -m "not slow" --numprocesses 2 --dist loadfile
+	$(BIN)/pytest -m "not slow and not containers" --numprocesses 2 --dist loadfile
 
 test-slow: $(VENV)/installed-dev
-	$(BIN)/pytest -m slow
+	$(BIN)/pytest -m "slow and not containers"
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

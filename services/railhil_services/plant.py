@@ -24,6 +24,8 @@ class PlantService(Follower):
         Twin(load_scenario("service-stop"))  # compile or load the kernel before saying that we are ready
         self._due: float | None = None  # when the watchdog trips or, after that, when the next step is due
         self._runout: Runout | None = None
+        self._simulated = self.metrics.counter("twin_simulated_seconds", "Time that the twin has simulated")
+        self._stepping = self.metrics.counter("twin_stepping_seconds", "Time that it took to do so")
 
     def prepare(self, run: pb.Run) -> None:
         self._due = self._runout = None
@@ -100,7 +102,10 @@ class PlantService(Follower):
         self.report(Event("trip", self.role, f"the plant's watchdog: {cause}: traction cut, emergency brake applied"))
 
     def _step(self, applied: Applied) -> None:
+        began = time.perf_counter()
         self._twin.step(applied)
+        self._stepping.inc(time.perf_counter() - began)
+        self._simulated.inc(self._period)
         self.ticks.inc()
         self._publish()
 

@@ -92,6 +92,10 @@ class Conductor:
         self._meters.show_fallbacks([])
         self._enter(pb.PHASE_ENDED)
 
+    def input_age(self, role: str) -> float:
+        newest = self._inbox.sensed_at if role == "plant" else self._inbox.answered[role]
+        return max(self.sequencer.tick - 1 - newest, 0) * self.sequencer.scenario.period
+
     def _roll_call(self) -> bool:
         inbox = self._inbox
         for call in range(_CALLS_FOR_NEEDED):
@@ -157,14 +161,15 @@ class Conductor:
             self.switches.serve(sequencer.tick, lambda to, seed: self._switch(to, seed, actuation))
         service.publish("actuation", actuation, tick)
 
+        through = time.monotonic() - began
         service.tick = tick
         self._report_events()
         self.late_ticks += timing.late
-        self._meters.observe(timing, began - self._last_began if self._paced and self._last_began else None)
+        self._meters.observe(timing, through, began - self._last_began if self._paced and self._last_began else None)
         self._meters.show_fallbacks(actuation.applied.fallbacks)
         self._last_began = began
         service.ticks.inc()
-        service.compute_time.observe(time.monotonic() - began - timing.latency)
+        service.compute_time.observe(through - timing.latency)
         if service.writer.link.connections != self._connections:  # Redis may have come back empty
             self._enter(self.run.phase)
         if not self._paced:
@@ -207,7 +212,11 @@ class Conductor:
         if not self._paced:
             return "boards need the realtime clock"
         twin_healthy = sequencer.tick - inbox.sensed_at < LOST_AFTER_TICKS and not inbox.plant_tripped
-        return self.sources.switch(to, seed, twin_healthy, sequencer.state, actuation)
+        on_twin = self.sources.needs_twin
+        refusal = self.sources.switch(to, seed, twin_healthy, sequencer.state, actuation)
+        if self.sources.needs_twin != on_twin:
+            sequencer.odometry.change_sensors()
+        return refusal
 
     def _await_commands(self) -> bool:
         """A controller that is known to be silent is not waited for, until it speaks again."""

@@ -10,6 +10,10 @@ class LoopMeters:
         self._period = metrics.histogram("period_seconds", "From one tick's start to the next, in real time", PERIODS)
         self._jitter = metrics.histogram("jitter_seconds", "How long after its due time a tick began")
         self._latency = metrics.histogram("latency_seconds", "From the state's publication to the last command")
+        self._through = metrics.histogram(
+            "sensor_to_actuator_seconds", "From taking the sensors to sending the actuation"
+        )
+        self.input_age = metrics.gauge("input_age_seconds", "Of the gateway's newest frame from a service", "input")
         self._late = metrics.counter("late_ticks", "Ticks that missed a deadline")
         fallback = metrics.gauge("fallback", "1 while a controller's fail-safe action is in force", "controller")
         self._fallbacks = {role: fallback(role) for role in CONTROLLERS}
@@ -22,9 +26,10 @@ class LoopMeters:
         self.diverged = metrics.gauge("shadow_diverged", "1 while twin and hardware differ beyond the tolerance")
         self.residual = metrics.gauge("shadow_residual", "Hardware less twin, in SI", "signal")
 
-    def observe(self, timing: Timing, period: float | None) -> None:
+    def observe(self, timing: Timing, through: float, period: float | None) -> None:
         """`period` is None where ticks are not paced."""
         self._latency.observe(timing.latency)
+        self._through.observe(through)
         if period is not None:
             self._period.observe(period)
             self._jitter.observe(timing.jitter)

@@ -30,7 +30,7 @@ class Sequencer:
         self.events: list[Event] = []
         self.driver = ScriptedDriver(scenario)
         self.arbiter = Arbiter(self.layout, self.events.append)
-        self._odometry = Odometry(self.layout, scenario.period)
+        self.odometry = Odometry(self.layout, scenario.period)
         self._faults = deque(sorted(scenario.faults, key=lambda fault: fault.at))
         self._applied = self.layout.released()
         self._mass = self.layout.car_mass
@@ -45,7 +45,7 @@ class Sequencer:
         demand = self.driver.demand(self.tick)
         if self.failure:
             demand = replace(demand, emergency=True)
-        self.state = State(self.tick, sensors, demand, self._odometry.step(sensors, self._applied), self._applied)
+        self.state = State(self.tick, sensors, demand, self.odometry.step(sensors, self._applied), self._applied)
         return self.state
 
     def finish(self, timing: Timing, valve_requests: Floats | None = None) -> Actuation:

@@ -124,6 +124,8 @@ class GatewayService(Service):
             meters.source(source).set_function(lambda source=source: self.source == source)
         for signal in ("speed", "acceleration", "cylinder_pressure"):
             meters.residual(signal).set_function(functools.partial(self._residual, signal))
+        for role in ("plant", *CONTROLLERS):
+            meters.input_age(role).set_function(lambda role=role: run.input_age(role) if (run := self.under_way) else 0)
         for worker in self.hardware.workers:
             meters.board_age(worker.wiring.name).set_function(lambda worker=worker: worker.age)
 

@@ -27,6 +27,7 @@ class Reader:
     def __init__(self, url: str, rig: str, names: Iterable[str]) -> None:
         self._names = {streams.key(rig, name).encode(): name for name in names}
         self._cursors: dict[bytes, bytes] = {}
+        self.backlog = 0
         self.link = Link(url, self._find_cursors, patience=_BLOCK + TIMEOUT)
 
     def read(self, timeout: float) -> list[tuple[str, bytes]]:
@@ -36,9 +37,10 @@ class Reader:
             return []
         if not self.link.outstanding:
             self.link.send("XREAD", "BLOCK", int(_BLOCK * 1000), "STREAMS", *self._cursors, *self._cursors.values())
-        frames = []
+        frames, self.backlog = [], 0
         for key, entries in self.link.reply(max(timeout, 0.0)) or ():
             self._cursors[key] = entries[-1][0]
+            self.backlog = max(self.backlog, len(entries) - 1)
             frames += [(self._names[key], fields[1]) for _, fields in entries if fields[0] == FIELD]
         return frames
 

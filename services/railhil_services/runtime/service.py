@@ -48,6 +48,10 @@ class Service(ABC):
         self.missed = self.metrics.counter("frames_missed", "Ticks that never reached this service")
         self.metrics.gauge("lease_held", "1 if active, 0 if standby").set_function(lambda: self.writer.active)
         self.metrics.gauge("bus_connected", "1 while Redis answers").set_function(lambda: self.connected)
+        loop_age = self.metrics.gauge("loop_age_seconds", "Since the loop last turned")
+        loop_age.set_function(lambda: time.monotonic() - self.turned_at)
+        lag = self.metrics.gauge("stream_lag_frames", "The most frames that waited in one stream at the last read")
+        lag.set_function(lambda: self.reader.backlog)
 
     @abstractmethod
     def turn(self) -> None:

@@ -79,6 +79,10 @@ class Odometry:
         gradient = 0.0 if felt is None else estimate.gravity / GRAVITY
         return Motion(speed, 0.0 if standstill else acceleration, self._position, gradient, standstill, axle_speed)
 
+    def change_sensors(self) -> None:
+        """The next readings come from other wheels. A small step in them is then not taken for a change of gradient."""
+        self._filter.doubt_speed()
+
     def _grips(self, wheel: float, felt: float | None, braking: bool, pulling: bool, protected: bool) -> bool:
         estimate, was_lost = self._filter, self._grip.lost_time > 0
         if not was_lost:

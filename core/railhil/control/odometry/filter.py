@@ -5,6 +5,7 @@ WHEEL_NOISE = 0.04  # m/s
 _SPEED_DRIFT = 0.003  # m/s per root second
 _GRAVITY_DRIFT = 0.012  # m/s2 per root second
 _BLIND_GRAVITY_DRIFT = 0.15  # without accelerometers, the second state carries the whole acceleration
+_DOUBT = 0.5  # m/s
 _FIRST_GRAVITY = 0.3  # m/s2
 
 
@@ -27,6 +28,10 @@ class SpeedFilter:
             both - period * gravity,
             gravity + period * drift**2,
         )
+
+    def doubt_speed(self) -> None:
+        speed, both, gravity = self._variances
+        self._variances = speed + _DOUBT**2, both, gravity
 
     def correct(self, measured: float, noise: float) -> None:
         speed, both, gravity = self._variances

@@ -2,10 +2,14 @@
 
 import contextlib
 import json
+import os
+import re
+import socket
 import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Self
+from urllib.parse import quote
 
 import grpc
 
@@ -15,6 +19,7 @@ from railhil.model.scenario import Scenario
 from railhil.v1 import services_pb2 as api
 from railhil.v1 import services_pb2_grpc as rpc
 from railhil.wire import from_message, to_message
+from railhil_services.runtime.credentials import AUTHORIZATION, OPERATOR, ROLE, SERVER_NAME, TAKE_OVER, Credentials
 from railhil_services.runtime.options import split_address
 
 _TIMEOUT = 10.0  # s
@@ -25,21 +30,40 @@ class Refused(RigError):
     """The rig understood, and is in no state to obey."""
 
 
-class RigClient:
-    """`address` is the gateway's, which tells where the other services are."""
+class Overloaded(RigError):
+    """The rig is turning calls away because it gets too many."""
 
-    def __init__(self, address: str) -> None:
+
+class RigClient:
+    """`address` is the gateway's, which relays calls to the other services.
+
+    What is left out comes from RAILHIL_SECRETS, RAILHIL_TOKEN, RAILHIL_OPERATOR and RAILHIL_TAKE_OVER.
+    """
+
+    def __init__(
+        self, address: str, credentials: Credentials | None = None, operator: str | None = None, take_over: bool = False
+    ) -> None:
         split_address(address)
         self.address = address
-        self._channels: dict[str, grpc.Channel] = {}
-        self._gateway = rpc.GatewayServiceStub(self._channel(address))
+        credentials = credentials or Credentials.load()
+        self._channel = credentials.dial(address)
+        self._gateway = rpc.GatewayServiceStub(self._channel)
+        name = (
+            operator
+            or os.environ.get("RAILHIL_OPERATOR")
+            or f"{os.environ.get('USER', os.getuid())}@{socket.gethostname()}"
+        )
+        self._metadata = [(OPERATOR, quote(name, safe="@ "))]
+        if credentials.token:
+            self._metadata.append((AUTHORIZATION, f"Bearer {credentials.token}"))
+        if take_over or os.environ.get("RAILHIL_TAKE_OVER") == "1":
+            self._metadata.append((TAKE_OVER, "1"))
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        for channel in self._channels.values():
-            channel.close()
+        self._channel.close()
 
     def start(self, scenario: Scenario, clock: str = "realtime") -> str:
         """Returns the run's id at once."""
@@ -73,19 +97,19 @@ class RigClient:
 
     def tune(self, role: str, settings: dict[str, Any]) -> dict[str, Any]:
         """Returns all settings now in force."""
-        stub = rpc.ControllerServiceStub(self._channel_to(role))
-        return json.loads(self._call(stub.Tune, api.TuneRequest(settings=json.dumps(settings))).settings)
+        stub = rpc.ControllerServiceStub(self._channel)
+        return json.loads(self._call(stub.Tune, api.TuneRequest(settings=json.dumps(settings)), role).settings)
 
     def diagnosis(self) -> list[BrakeApplication]:
-        stub = rpc.EstimatorServiceStub(self._channel_to("estimator"))
-        answer = self._call(stub.GetDiagnosis, api.GetDiagnosisRequest())
+        stub = rpc.EstimatorServiceStub(self._channel)
+        answer = self._call(stub.GetDiagnosis, api.GetDiagnosisRequest(), "estimator")
         return [from_message(BrakeApplication, application) for application in answer.applications]
 
     def snapshot(self, role: str = "gateway") -> api.Snapshot:
-        return self._call(rpc.NodeServiceStub(self._channel_to(role)).GetSnapshot, api.GetSnapshotRequest()).snapshot
+        return self._call(rpc.NodeServiceStub(self._channel).GetSnapshot, api.GetSnapshotRequest(), role).snapshot
 
     def watch(self, role: str = "gateway", interval: float = 0.1) -> Iterator[api.Snapshot]:
-        call = rpc.NodeServiceStub(self._channel_to(role)).Watch(api.WatchRequest(interval=interval))
+        call = rpc.NodeServiceStub(self._channel).Watch(api.WatchRequest(interval=interval), metadata=self._to(role))
         try:
             with self._translated():
                 for response in call:
@@ -106,30 +130,19 @@ class RigClient:
 
     def _download(self, run_id: str, folder: Path) -> list[Path]:
         paths: dict[int, Path] = {}
-        stub = rpc.RecorderServiceStub(self._channel_to("recorder"))
+        stub = rpc.RecorderServiceStub(self._channel)
         with self._translated():
-            for part in stub.Download(api.DownloadRequest(run_id=run_id), timeout=3600):
+            for part in stub.Download(api.DownloadRequest(run_id=run_id), timeout=3600, metadata=self._to("recorder")):
                 with paths.setdefault(part.segment, folder / f"segment-{part.segment}.mcap").open("ab") as file:
                     file.write(part.data)
         return list(paths.values())
 
-    def _channel(self, address: str) -> grpc.Channel:
-        if address not in self._channels:
-            options = [("grpc.enable_http_proxy", 0), ("grpc.max_reconnect_backoff_ms", 500)]
-            self._channels[address] = grpc.insecure_channel(address, options)
-        return self._channels[address]
+    def _to(self, role: str) -> list[tuple[str, str]]:
+        return [*self._metadata, (ROLE, role)]
 
-    def _channel_to(self, role: str) -> grpc.Channel:
-        if role == "gateway":
-            return self._channel(self.address)
-        for node in self.status(with_nodes=True).nodes:
-            if node.role == role and node.active:
-                return self._channel(node.address)
-        raise RigError(f"the rig at {self.address} has no active {role} service")
-
-    def _call(self, method: Any, request: Any) -> Any:
+    def _call(self, method: Any, request: Any, role: str = "gateway") -> Any:
         with self._translated():
-            return method(request, timeout=_TIMEOUT)
+            return method(request, timeout=_TIMEOUT, metadata=self._to(role))
 
     @contextlib.contextmanager
     def _translated(self) -> Iterator[None]:
@@ -140,6 +153,12 @@ class RigClient:
             if code == grpc.StatusCode.INVALID_ARGUMENT:
                 raise InputError(details) from None
             if code in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.DEADLINE_EXCEEDED):
-                raise RigError(f"the rig at {self.address} does not answer") from None
-            kind = Refused if code == grpc.StatusCode.FAILED_PRECONDITION else RigError
+                raise RigError(f"the rig at {self.address} does not answer{_tls_hint(details)}") from None
+            kind = {"FAILED_PRECONDITION": Refused, "RESOURCE_EXHAUSTED": Overloaded}.get(code.name, RigError)
             raise kind(f"the rig at {self.address} refused: {details}") from None
+
+
+def _tls_hint(details: str) -> str:
+    if re.search("ssl|tls|handshake|certificate", details, re.IGNORECASE):
+        return f": its certificate must name {SERVER_NAME} and be signed by the ca.crt in RAILHIL_SECRETS"
+    return "" if "refused" in details else "; if it uses TLS, set RAILHIL_SECRETS"

@@ -11,14 +11,14 @@ from typing import NamedTuple
 from railhil.errors import InputError, RigError
 from railhil.model.scenario import Scenario
 from railhil.v1 import frames_pb2 as pb
-from railhil_lab.client import Refused, RigClient
+from railhil_lab.client import Overloaded, Refused, RigClient
 from railhil_lab.cluster.local import LocalCluster
 from railhil_lab.folders import result_folder
 from railhil_lab.recording import RECORDING, Recording, is_whole, join_segments, recorded
 from railhil_lab.report import write_report
 from railhil_lab.scoring.result import Result
 from railhil_lab.ticks import Item, Tick
-from railhil_services.recorder.service import segments
+from railhil_services.recorder.store import segments
 
 SUMMARY, REPORT = "summary.json", "report.html"
 _POLL = 0.2  # s
@@ -110,7 +110,7 @@ class Runner:
         io = self.io or (scenario.io.map if scenario.io and scenario.needs_boards else None)
         emulate = scenario if self._emulates(scenario) else None
         cluster = LocalCluster(workspace / "segments", self.redis, interrupted=self.interrupted, io=io, emulate=emulate)
-        with cluster, RigClient(cluster.address) as client:
+        with cluster, cluster.client() as client:
             cluster.keep_time(self.clock == "realtime")
             if io is not None:
                 _arm(client)
@@ -127,6 +127,9 @@ class Runner:
                     with contextlib.suppress(Refused):
                         client.stop()
                 status = client.status()
+            except Overloaded:
+                time.sleep(_POLL)
+                continue
             except RigError:
                 status = None
             if status is None or status.run.run_id != run_id:

@@ -11,7 +11,8 @@ from railhil_services.runtime.options import REDIS_VARIABLE, Options
 
 if __name__ == "__main__":
     given = json.loads(sys.argv[1])
+    paths = {key: Path(given[key]) for key in ("recordings", "secrets") if given.get(key)}
     try:
-        serve(Options(**given | {"recordings": Path(given["recordings"]), "redis": os.environ[REDIS_VARIABLE]}))
+        serve(Options(**given | paths, redis=os.environ[REDIS_VARIABLE]))
     except (InputError, RigError) as error:
         sys.exit(str(error))

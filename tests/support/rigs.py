@@ -10,7 +10,6 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from railhil.model.loading import load_scenario
 from railhil.v1.frames_pb2 import PHASE_ENDED
-from railhil_lab.client import RigClient
 from railhil_lab.cluster.local import LocalCluster
 from railhil_lab.recording import Recording, join_segments
 from railhil_lab.scoring.result import Result
@@ -42,7 +41,7 @@ class Bench:
 
     def __init__(self, cluster, folder):
         self.cluster = cluster
-        self.client = RigClient(cluster.address)
+        self.client = cluster.client()
         self._folder = folder
 
     @classmethod
@@ -82,7 +81,7 @@ class Bench:
         self.cluster.wait_until_ready()
         if self.client.address != self.cluster.address:
             self.client.__exit__()
-            self.client = RigClient(self.cluster.address)
+            self.client = self.cluster.client()
         if self.client.status().run.phase not in (0, PHASE_ENDED):
             self.client.stop()
             eventually(lambda: self.client.status().run.phase == PHASE_ENDED)

@@ -126,7 +126,7 @@ class GetStatusRequest(_message.Message):
     def __init__(self, with_nodes: _Optional[bool] = ...) -> None: ...
 
 class GetStatusResponse(_message.Message):
-    __slots__ = ("rig", "run", "tick", "time", "motion", "demand", "late_ticks", "fallbacks", "nodes", "source", "armed", "trip", "boards", "residuals")
+    __slots__ = ("rig", "run", "tick", "time", "motion", "demand", "late_ticks", "fallbacks", "nodes", "source", "armed", "trip", "boards", "residuals", "operator")
     RIG_FIELD_NUMBER: _ClassVar[int]
     RUN_FIELD_NUMBER: _ClassVar[int]
     TICK_FIELD_NUMBER: _ClassVar[int]
@@ -141,6 +141,7 @@ class GetStatusResponse(_message.Message):
     TRIP_FIELD_NUMBER: _ClassVar[int]
     BOARDS_FIELD_NUMBER: _ClassVar[int]
     RESIDUALS_FIELD_NUMBER: _ClassVar[int]
+    OPERATOR_FIELD_NUMBER: _ClassVar[int]
     rig: str
     run: _frames_pb2.Run
     tick: int
@@ -155,7 +156,8 @@ class GetStatusResponse(_message.Message):
     trip: str
     boards: _containers.RepeatedCompositeFieldContainer[BoardStatus]
     residuals: _frames_pb2.Residuals
-    def __init__(self, rig: _Optional[str] = ..., run: _Optional[_Union[_frames_pb2.Run, _Mapping]] = ..., tick: _Optional[int] = ..., time: _Optional[float] = ..., motion: _Optional[_Union[_frames_pb2.Motion, _Mapping]] = ..., demand: _Optional[_Union[_frames_pb2.Demand, _Mapping]] = ..., late_ticks: _Optional[int] = ..., fallbacks: _Optional[_Iterable[str]] = ..., nodes: _Optional[_Iterable[_Union[Node, _Mapping]]] = ..., source: _Optional[str] = ..., armed: _Optional[bool] = ..., trip: _Optional[str] = ..., boards: _Optional[_Iterable[_Union[BoardStatus, _Mapping]]] = ..., residuals: _Optional[_Union[_frames_pb2.Residuals, _Mapping]] = ...) -> None: ...
+    operator: str
+    def __init__(self, rig: _Optional[str] = ..., run: _Optional[_Union[_frames_pb2.Run, _Mapping]] = ..., tick: _Optional[int] = ..., time: _Optional[float] = ..., motion: _Optional[_Union[_frames_pb2.Motion, _Mapping]] = ..., demand: _Optional[_Union[_frames_pb2.Demand, _Mapping]] = ..., late_ticks: _Optional[int] = ..., fallbacks: _Optional[_Iterable[str]] = ..., nodes: _Optional[_Iterable[_Union[Node, _Mapping]]] = ..., source: _Optional[str] = ..., armed: _Optional[bool] = ..., trip: _Optional[str] = ..., boards: _Optional[_Iterable[_Union[BoardStatus, _Mapping]]] = ..., residuals: _Optional[_Union[_frames_pb2.Residuals, _Mapping]] = ..., operator: _Optional[str] = ...) -> None: ...
 
 class BoardStatus(_message.Message):
     __slots__ = ("name", "driver", "address", "problem", "age", "watchdog_tripped", "inputs")

@@ -1,6 +1,5 @@
 """Commands for I/O boards: `switch` and `board`."""
 
-import logging
 from typing import Annotated
 
 import typer
@@ -50,8 +49,9 @@ def board(
     from railhil_lab.interrupts import interruptible
     from railhil_services.boards.emulator import emulate
     from railhil_services.boards.wiring import load_plan
+    from railhil_services.runtime.logs import log_as_json
 
     plan, resolved = load_plan(io_map), load_scenario(scenario, overrides or ())
-    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s")
+    log_as_json(lambda: {"role": "board"})
     with interruptible() as interrupted:
         emulate(plan, resolved, interrupted)

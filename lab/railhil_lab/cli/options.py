@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from railhil_services.runtime.options import REDIS_VARIABLE
+from railhil_services.runtime.options import REDIS_VARIABLE, SECRETS_VARIABLE
 
 DEFAULT_GATEWAY = "127.0.0.1:50051"
 
@@ -28,6 +28,13 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
 Redis = Annotated[str | None, typer.Option(metavar="URL", help="Use this Redis instead of an embedded server.")]
 ServiceRedis = Annotated[str, typer.Option(metavar="URL", envvar=REDIS_VARIABLE, help="The rig's Redis.")]
 Gateway = Annotated[str, typer.Option("--rig", metavar="HOST:PORT", help="The gateway of a running rig.")]
-RigName = Annotated[str, typer.Option("--name", help="The rig's name, which prefixes its Redis keys.")]
+RigName = Annotated[
+    str, typer.Option("--name", envvar="RAILHIL_RIG", help="The rig's name, which prefixes its Redis keys.")
+]
 Recordings = Annotated[Path, typer.Option(metavar="DIR", help="Where the recorder writes.")]
 Io = Annotated[str | None, typer.Option("--io", metavar="MAP", help="The I/O map of the gateway's boards.")]
+Secrets = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", envvar=SECRETS_VARIABLE, help="A folder with the certificate and the tokens."),
+]
+Insecure = Annotated[bool, typer.Option("--insecure", help="Listen beyond loopback without TLS and tokens.")]

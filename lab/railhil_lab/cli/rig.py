@@ -7,8 +7,19 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from railhil.errors import RigError
-from railhil_lab.cli.options import DEFAULT_GATEWAY, AsJson, Gateway, Io, Recordings, Redis, RigName, ServiceRedis
-from railhil_services.runtime.options import DEFAULT_REDIS, DEFAULT_RIG, FREE_PORT, SERVICES, Options
+from railhil_lab.cli.options import (
+    DEFAULT_GATEWAY,
+    AsJson,
+    Gateway,
+    Insecure,
+    Io,
+    Recordings,
+    Redis,
+    RigName,
+    Secrets,
+    ServiceRedis,
+)
+from railhil_services.runtime.options import DEFAULT_REDIS, DEFAULT_RIG, FREE_PORT, RECORDINGS_LIMIT, SERVICES, Options
 
 if TYPE_CHECKING:
     from railhil.v1.services_pb2 import GetStatusResponse
@@ -25,15 +36,19 @@ def up(
     name: RigName = DEFAULT_RIG,
     recordings: Recordings = _RECORDINGS,
     io: Io = None,
+    secrets: Secrets = None,
+    insecure: Insecure = False,
 ) -> None:
     """Start a rig on this machine and keep it up until Ctrl-C. A service that dies is started again."""
-    from railhil_lab.client import RigClient
     from railhil_lab.cluster.local import LocalCluster
     from railhil_lab.interrupts import interruptible
 
-    with interruptible() as interrupted, LocalCluster(recordings, redis, name, listen, interrupted, io) as cluster:
+    with (
+        interruptible() as interrupted,
+        LocalCluster(recordings, redis, name, listen, interrupted, io, None, secrets, insecure) as cluster,
+    ):
         cluster.keep_time(True)
-        with RigClient(cluster.address) as client:
+        with cluster.client() as client:
             _show(client.status(with_nodes=True))
         print(f"Ready. Try: railhil run service-stop --rig {cluster.address}", flush=True)
         while not interrupted():
@@ -57,12 +72,36 @@ def serve(
     recordings: Recordings = _RECORDINGS,
     cpu: Annotated[list[int] | None, typer.Option(min=0, help="Pin the loop to this CPU; may be repeated.")] = None,
     io: Io = None,
+    health: Annotated[
+        str | None, typer.Option(metavar="HOST:PORT", help="A port with only gRPC health, for probes.")
+    ] = None,
+    secrets: Secrets = None,
+    insecure: Insecure = False,
+    recordings_limit: Annotated[
+        int, typer.Option(metavar="MIB", min=1, help="The recorder deletes its oldest files to stay under this.")
+    ] = RECORDINGS_LIMIT,
 ) -> None:
     """Run one service until SIGTERM or Ctrl-C."""
     from railhil_services.runtime.host import serve as host
 
     address = listen or (DEFAULT_GATEWAY if role == "gateway" else FREE_PORT)
-    host(Options(role, redis, name, address, metrics, recordings, tuple(cpu or ()), io))
+    host(
+        Options(
+            role,
+            redis,
+            name,
+            address,
+            metrics,
+            recordings,
+            tuple(cpu or ()),
+            io,
+            (),
+            health,
+            secrets,
+            insecure,
+            recordings_limit,
+        )
+    )
 
 
 @app.command()
@@ -119,6 +158,8 @@ def _show(answer: "GetStatusResponse", inputs: bool = False) -> None:
     if inputs:
         read = [(b.name, name, f"{value:g}") for b in answer.boards for name, value in sorted(b.inputs.items())]
         terminal.table(("Board", "Input", "Value"), read)
+    if answer.operator:
+        terminal.say(f"Held by {answer.operator}")
     if answer.trip:
         terminal.say(f"Trip, latched until `railhil switch --reset`: {answer.trip}", "bold red")
     if answer.residuals.diverged:

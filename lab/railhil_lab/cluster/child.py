@@ -19,7 +19,7 @@ class Child:
 
     def __init__(self, name: str, command: Sequence[str], log: Path | None, variables: Mapping[str, str]) -> None:
         self.name = name
-        self._log = log
+        self.log = log
         output = None if log is None else log.open("ab")
         self.process = subprocess.Popen(
             [sys.executable, "-I", "-S", str(_TETHER), str(os.getpid()), *command],
@@ -42,7 +42,7 @@ class Child:
 
     @property
     def last_words(self) -> str:
-        lines = self._log.read_text(errors="replace").strip().splitlines() if self._log else []
+        lines = self.log.read_text(errors="replace").strip().splitlines() if self.log else []
         return lines[-1] if lines else f"exit status {self.process.returncode}"
 
     def ask_to_stop(self) -> None:

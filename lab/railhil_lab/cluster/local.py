@@ -2,13 +2,13 @@
 
 import contextlib
 import json
-import secrets
 import sys
 import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Self
+from secrets import token_hex
+from typing import Any, Self
 
 from railhil.errors import InputError, RigError
 from railhil.model.scenario import Scenario
@@ -18,7 +18,8 @@ from railhil_lab.cluster.child import Child
 from railhil_lab.cluster.embedded import EmbeddedServer, free_ports, ping
 from railhil_services.boards.wiring import load_plan
 from railhil_services.runtime import link, scheduling, streams
-from railhil_services.runtime.options import FREE_PORT, REDIS_VARIABLE, SERVICES, Options
+from railhil_services.runtime.credentials import Credentials
+from railhil_services.runtime.options import FREE_PORT, RECORDINGS_LIMIT, REDIS_VARIABLE, SERVICES, Options
 from railhil_services.runtime.registry import Registry
 
 BOARDS = "boards"  # the emulator's name among the children
@@ -26,6 +27,7 @@ _PORTS_PER_BOARD = 3
 _PATIENCE = 180.0  # s; the plant's first start compiles the twin
 # A pool of spinning math threads in each service would take the CPU from the loop.
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
+_ONLY_OUR_LOG = {"GRPC_VERBOSITY": "NONE"}
 
 
 class LocalCluster:
@@ -45,7 +47,13 @@ class LocalCluster:
         interrupted: Callable[[], bool] = lambda: False,
         io: str | None = None,
         emulate: Scenario | None = None,
+        secrets: Path | None = None,
+        insecure: bool = False,
+        recordings_limit: int = RECORDINGS_LIMIT,
     ) -> None:
+        self._shared: dict[str, Any] = {"secrets": secrets and str(secrets.resolve()), "insecure": insecure}
+        self._shared["recordings_limit"] = recordings_limit
+        self._credentials = Credentials.load(secrets) if secrets else Credentials()
         self._io = io
         self._emulate = emulate
         self._ports: list[int] = []
@@ -55,7 +63,10 @@ class LocalCluster:
                 raise InputError(cause)
             self._ports = free_ports(_PORTS_PER_BOARD * len(plan.boards)) if emulate else []
         self.recordings = recordings.resolve()
-        self.name = Options("gateway", rig=name or f"local-{secrets.token_hex(4)}", listen=listen).rig
+        self.name = name or f"local-{token_hex(4)}"
+        Options(
+            "gateway", rig=self.name, listen=listen, secrets=secrets, insecure=insecure
+        )  # refuses before anything starts
         self.children: dict[str, Child] = {}
         self.server: EmbeddedServer | None = None
         self.url = redis or ""
@@ -90,10 +101,15 @@ class LocalCluster:
     def __exit__(self, *_: object) -> None:
         self._cleanup.close()
 
+    def client(self) -> RigClient:
+        return RigClient(self.address, self._credentials)
+
     def start(self, role: str) -> Child:
         """Also to replace one that has died, or to add a standby."""
         command = [sys.executable, "-P", "-m", *self._arguments(role)]
-        child = Child(role, command, self._folder / f"{role}.log", _ONE_THREAD | {REDIS_VARIABLE: self.url})
+        child = Child(
+            role, command, self._folder / f"{role}.log", _ONE_THREAD | _ONLY_OUR_LOG | {REDIS_VARIABLE: self.url}
+        )
         self.children[role] = child
         self._started.append(child)
         return child
@@ -101,7 +117,7 @@ class LocalCluster:
     def replace_boards(self, scenario: Scenario) -> None:
         """New emulated boards, with this scenario's train in its starting state."""
         self.children[BOARDS].kill()
-        with RigClient(self.address) as client:
+        with self.client() as client:
             while not all(board.problem for board in client.status().boards):  # or the old ones would pass for ready
                 time.sleep(0.02)
         self._emulate = scenario
@@ -158,10 +174,10 @@ class LocalCluster:
         options: dict[str, object] = {"role": role, "rig": self.name, "recordings": str(self.recordings)}
         if role == "gateway":
             options |= {"listen": self._listen, "io": self._io, "emulated_ports": self._ports}
-        return ["railhil_services", json.dumps(options)]
+        return ["railhil_services", json.dumps(options | self._shared)]
 
     def _wait_for_boards(self, child: Child, deadline: float) -> None:
-        with RigClient(self.address) as client:
+        with self.client() as client:
             while problems := [board.problem for board in client.status().boards if board.problem]:
                 if not child.alive or time.monotonic() > deadline:
                     raise RigError(

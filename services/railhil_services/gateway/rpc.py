@@ -10,7 +10,6 @@ from railhil.errors import InputError, suggestion
 from railhil.frames import Demand, Event
 from railhil.model.document import parse_document
 from railhil.model.faults import Fault
-from railhil.model.loading import parse_scenario
 from railhil.model.signals import SOURCES
 from railhil.v1 import frames_pb2 as pb
 from railhil.v1 import services_pb2 as api
@@ -20,23 +19,24 @@ from railhil_services.boards.worker import BoardWorker
 from railhil_services.gateway.conductor import Conductor
 from railhil_services.gateway.sources import unfit
 from railhil_services.runtime import link
+from railhil_services.runtime.hold import Hold
 from railhil_services.runtime.refusals import Busy, refusing
-from railhil_services.runtime.registry import Registry
 
 if TYPE_CHECKING:
     from railhil_services.gateway.service import GatewayService
 
+_LONGEST_FAULT = 16384
 _PATIENCE = 3.0  # s for the loop to take a switch, or for the boards to take outputs
 
 
 class GatewayServicer(rpc.GatewayServiceServicer):
     def __init__(self, gateway: "GatewayService") -> None:
         self._gateway = gateway
-        self._registry = Registry(gateway.options.redis, gateway.options.rig)
+        self._hold = Hold(gateway.options.redis, gateway.options.rig)
 
     @refusing
     def StartRun(self, request: api.StartRunRequest, context: grpc.ServicerContext) -> api.StartRunResponse:
-        run_id = self._gateway.start(parse_scenario(request.scenario), request.clock or "realtime")
+        run_id = self._gateway.start(request.scenario, request.clock or "realtime")
         return api.StartRunResponse(run_id=run_id)
 
     @refusing
@@ -67,6 +67,8 @@ class GatewayServicer(rpc.GatewayServiceServicer):
 
     @refusing
     def Inject(self, request: api.InjectRequest, context: grpc.ServicerContext) -> api.InjectResponse:
+        if len(request.fault) > _LONGEST_FAULT:
+            raise InputError(f"fault: longer than the limit of {_LONGEST_FAULT} characters")
         fault = parse_document(request.fault, "fault").validate(Fault)
         sequencer = self._under_way().sequencer
         if (
@@ -148,7 +150,8 @@ class GatewayServicer(rpc.GatewayServiceServicer):
         status.boards.extend(_board(worker, request.with_nodes) for worker in hardware.workers)
         if request.with_nodes:
             with contextlib.suppress(*link.FAILURES):
-                status.nodes.extend(self._registry.nodes())
+                status.nodes.extend(gateway.registry.nodes())
+                status.operator = self._hold.holder()
         return status
 
     def _under_way(self) -> Conductor:

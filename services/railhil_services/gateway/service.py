@@ -3,13 +3,14 @@
 import functools
 import secrets
 import time
+from typing import Any
 
 import grpc
 
 from railhil.control.roles import CONTROLLERS
 from railhil.errors import InputError, suggestion
 from railhil.model.layout import Layout
-from railhil.model.scenario import Scenario
+from railhil.model.loading import parse_scenario
 from railhil.model.signals import SOURCES
 from railhil.v1 import frames_pb2 as pb
 from railhil.v1 import services_pb2_grpc as rpc
@@ -17,10 +18,13 @@ from railhil_services.boards.wiring import load_plan
 from railhil_services.gateway.conductor import CLOCKS, Conductor, announce
 from railhil_services.gateway.hardware import Hardware
 from railhil_services.gateway.meters import LoopMeters
+from railhil_services.gateway.relay import Relay
 from railhil_services.gateway.rpc import GatewayServicer
 from railhil_services.gateway.sources import unfit
+from railhil_services.runtime.credentials import Credentials
 from railhil_services.runtime.options import Options
 from railhil_services.runtime.refusals import Busy
+from railhil_services.runtime.registry import Registry
 from railhil_services.runtime.service import IDLE_WAIT, Service
 
 
@@ -35,7 +39,16 @@ class GatewayService(Service):
         self.conductor: Conductor | None = None  # of the current or the last run
         self._unfinished: pb.Run | None = None  # a run whose end the bus has not seen
         self._meters = LoopMeters(self.metrics)
+        self.registry = Registry(options.redis, options.rig)
+        self._relay = Relay(self.registry, Credentials.load(options.secrets) if options.secrets else Credentials())
         self._show_state()
+
+    @property
+    def in_use(self) -> bool:
+        return self.under_way is not None or self.hardware.armed
+
+    def relay(self, role: str, details: Any) -> Any:
+        return self._relay.handler(role, details)
 
     @property
     def under_way(self) -> Conductor | None:
@@ -51,15 +64,16 @@ class GatewayService(Service):
         """Why the current or the last run tripped or failed."""
         return self.conductor.sequencer.failure if self.conductor else self.run.failure
 
-    def start(self, scenario: Scenario, clock: str) -> str:
+    def start(self, text: str, clock: str) -> str:
         """From an RPC's thread. Returns the run's id."""
+        self._check_free()  # first, because reading a large scenario would disturb a run
+        scenario = parse_scenario(text)
         if clock not in CLOCKS:
             raise InputError(f"'{clock}' is not a clock of the cluster; {suggestion(clock, CLOCKS)}")
         source = scenario.source or self.chosen_source
         if clock != "realtime" and (scenario.needs_boards or source != "twin"):
             raise InputError("boards need the realtime clock")
         run_id = f"{time.strftime('%Y%m%d-%H%M%S', time.gmtime())}-{secrets.token_hex(3)}"
-        self._check_free()
         layout = Layout(scenario.train)
         for wanted in (source, *(switch.to for switch in scenario.switches)):
             if refusal := unfit(wanted, self.hardware, layout):

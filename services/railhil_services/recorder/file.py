@@ -40,6 +40,10 @@ class RecordingFile:
         stamp = self._origin + tick * self._period
         self._writer.add_message(self._channels[stream], stamp, frame, stamp, sequence=tick % 2**32)
 
+    @property
+    def size(self) -> int:
+        return self._file.tell()
+
     def flush(self) -> None:
         """What has been written so far survives this process."""
         self._writer.flush()

@@ -1,10 +1,8 @@
 """Writes every stream of a run to MCAP. Nothing that happens here touches control."""
 
 import contextlib
-import re
 import time
 from collections.abc import Iterator
-from pathlib import Path
 
 import grpc
 
@@ -14,21 +12,17 @@ from railhil.v1 import frames_pb2 as pb
 from railhil.v1 import services_pb2 as api
 from railhil.v1 import services_pb2_grpc as rpc
 from railhil_services.recorder.file import RecordingFile
+from railhil_services.recorder.store import RUN_ID, make_room, new_segment, segments
 from railhil_services.runtime.follower import Follower
 from railhil_services.runtime.options import Options
 from railhil_services.runtime.service import IDLE_WAIT
 from railhil_services.runtime.streams import MESSAGES, RECORDED
 
-_RUN_ID = re.compile(r"[\w-]{1,64}")
 _BATCH_TIME = 0.02  # s; waking for every frame would take CPU from the loop
 _FLUSH_TIME = 0.5
 _QUIET_AFTER_END, _QUIET_WITHOUT_END = 0.1, 3.0  # s of silence after which the file is closed
+_SEGMENTS = 16  # a file is closed, and the next begun, at this fraction of the limit
 _CHUNK = 2**20
-
-
-def segments(folder: Path, run_id: str) -> list[Path]:
-    """A run's files, oldest first. Each start of a recorder begins a new one."""
-    return sorted(folder.glob(f"{run_id}.*.mcap")) if _RUN_ID.fullmatch(run_id) else []
 
 
 class RecorderService(Follower, rpc.RecorderServiceServicer):
@@ -36,10 +30,12 @@ class RecorderService(Follower, rpc.RecorderServiceServicer):
         super().__init__(options, ["scenario", *RECORDED])
         self._file: RecordingFile | None = None
         self._heard_at = self._flushed_at = 0.0
+        self._limit = options.recordings_limit * 2**20
+        self._stored = self.metrics.gauge("recordings_bytes", "In the recordings folder, as of the last new file")
 
     def prepare(self, run: pb.Run) -> None:
         self._finish()
-        if not _RUN_ID.fullmatch(run.run_id):
+        if not RUN_ID.fullmatch(run.run_id):
             raise ValueError("the run's id cannot name a file")
         self._period = Nominal.model_validate_json(run.nominal).period
         self._origin = time.time_ns()
@@ -85,10 +81,13 @@ class RecorderService(Follower, rpc.RecorderServiceServicer):
             return
         try:
             if self._file is None:
-                path = self.options.recordings / f"{self.run.run_id}.{time.time_ns()}.mcap"
+                self._stored.set(make_room(self.options.recordings, self._limit - self._limit // _SEGMENTS))
+                path = new_segment(self.options.recordings, self.run.run_id)
                 self._file = RecordingFile(path, self.run, self._period, self._origin)
             for tick, stream, frame in batch:
                 self._file.write(stream, tick, frame)
+            if self._file.size > self._limit // _SEGMENTS and self.run.phase != pb.PHASE_ENDED:
+                self._finish()
         except OSError as error:
             self._give_up(error)
 

@@ -8,6 +8,7 @@ import socket
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from urllib.parse import unquote, urlsplit
 
 import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
@@ -17,12 +18,19 @@ from prometheus_client import start_http_server
 from railhil.errors import InputError, RigError, suggestion
 from railhil.v1 import services_pb2_grpc as rpc
 from railhil_services.runtime import link, scheduling
+from railhil_services.runtime.credentials import ServerSecrets
+from railhil_services.runtime.guard import Guard
+from railhil_services.runtime.hold import Hold
+from railhil_services.runtime.logs import log_as_json
 from railhil_services.runtime.node import MAX_STREAMS, NodeServicer
-from railhil_services.runtime.options import SERVICES, Options, split_address
+from railhil_services.runtime.options import SERVICES, Options, is_loopback, split_address
 from railhil_services.runtime.registry import Registry
 from railhil_services.runtime.service import Service
 
 LIVENESS = "liveness"  # a health check that asks only whether the loop turns, not whether Redis answers
+_WORKERS = 3 * MAX_STREAMS  # watchers and relayed calls may each hold MAX_STREAMS of them
+_BACKLOG, _CALLS_PER_CONNECTION = 256, 32
+_LARGEST_SCENARIO, _LARGEST_REQUEST = 4 * 2**20, 64 * 2**10  # bytes
 _HEARTBEAT, _FIRST_HEARTBEATS = 0.5, 0.05  # s
 # How long another thread may keep the interpreter from the loop. The default is half a tick.
 _SWITCH_INTERVAL = 0.0002
@@ -34,12 +42,21 @@ def serve(options: Options) -> None:
     """Returns after SIGTERM or SIGINT."""
     if options.role not in SERVICES:
         raise InputError(f"'{options.role}' is not a role; {suggestion(options.role, SERVICES)}")
-    logging.basicConfig(level=logging.INFO, format=f"%(asctime)s {options.role} %(levelname)s %(message)s")
+    secrets = ServerSecrets.load(options.secrets) if options.secrets else None
+    hidden = [
+        unquote(urlsplit(options.redis).password or ""),
+        *((secrets.operator_token, secrets.watcher_token) if secrets else ()),
+    ]
+    context: dict[str, object] = {"rig": options.rig, "role": options.role}
+    log_as_json(lambda: context, hidden)
     sys.setswitchinterval(_SWITCH_INTERVAL)
     service: Service = pkgutil.resolve_name(SERVICES[options.role])(options)
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: setattr(service, "stopping", True))
-    host = Host(service)
+    log_as_json(
+        lambda: context | {"instance": service.instance, "run": service.run.run_id, "tick": service.tick}, hidden
+    )
+    host = Host(service, secrets)
     if options.cpus:
         scheduling.ask_for_cpus(options.cpus)
     try:
@@ -48,28 +65,35 @@ def serve(options: Options) -> None:
     finally:
         service.close()
         host.close()
+    _log.info("stopped")
 
 
 class Host:
-    def __init__(self, service: Service) -> None:
+    def __init__(self, service: Service, secrets: ServerSecrets | None) -> None:
         options = service.options
         self._node = NodeServicer(service)
         self._instance = service.instance
         self._health = health.HealthServicer()
         self._registry = Registry(options.redis, options.rig)
         self._closed = threading.Event()
-        # With gRPC's default, a second server would share a port silently.
-        self._server = grpc.server(ThreadPoolExecutor(2 * MAX_STREAMS), options=[("grpc.so_reuseport", 0)])
+        self._service = service
+        self._hold = Hold(options.redis, options.rig)
+        largest = _LARGEST_SCENARIO if options.role == "gateway" else _LARGEST_REQUEST
+        self._server = _server(_WORKERS, largest, Guard(service, secrets, self._hold))
+        self._probes = _server(2, _LARGEST_REQUEST) if options.health else None
         rpc.add_NodeServiceServicer_to_server(self._node, self._server)
         health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
         self._names = [f"railhil.v1.{name}" for name in ("NodeService", *service.add_rpcs(self._server))]
         reflection.enable_server_reflection([*self._names, health.SERVICE_NAME, reflection.SERVICE_NAME], self._server)
         self._set_health(healthy=False)
 
-        try:
-            self._node.address = _reachable(options.listen, self._server.add_insecure_port(options.listen))
-        except RuntimeError:
-            raise RigError(f"cannot listen on {options.listen}: is the port taken?") from None
+        self._node.address = _reachable(options.listen, _listen(self._server, options.listen, secrets))
+        if self._probes is not None and options.health:
+            health_pb2_grpc.add_HealthServicer_to_server(self._health, self._probes)
+            _listen(self._probes, options.health, None)
+            self._probes.start()
+        if secrets is None and not is_loopback(options.listen):
+            _log.warning("anyone who can reach %s can move the brakes", options.listen)
         host, port = split_address(options.metrics)
         try:
             exporter, _ = start_http_server(port, host.strip("[]"), service.metrics.registry)
@@ -88,6 +112,8 @@ class Host:
         with contextlib.suppress(*link.FAILURES):
             self._registry.withdraw(self._instance)
         self._server.stop(grace=0.2).wait()
+        if self._probes is not None:
+            self._probes.stop(grace=None).wait()
 
     def _beat(self) -> None:
         pause, beats = _FIRST_HEARTBEATS, 0
@@ -96,6 +122,8 @@ class Host:
             self._set_health(node.healthy)
             with contextlib.suppress(*link.FAILURES):
                 self._registry.renew(node)
+            if self._service.in_use:
+                self._hold.keep()
             beats += 1
             pause = _HEARTBEAT if node.active or beats * _FIRST_HEARTBEATS > 2 * _HEARTBEAT else _FIRST_HEARTBEATS
 
@@ -104,6 +132,24 @@ class Host:
         for name in ("", *self._names):
             self._health.set(name, status.SERVING if healthy else status.NOT_SERVING)
         self._health.set(LIVENESS, status.SERVING if self._node.turning else status.NOT_SERVING)
+
+
+def _server(workers: int, largest_request: int, *guards: Guard) -> grpc.Server:
+    options = [
+        ("grpc.so_reuseport", 0),  # or a second server would share a port silently
+        ("grpc.max_receive_message_length", largest_request),
+        ("grpc.max_concurrent_streams", _CALLS_PER_CONNECTION),
+    ]
+    return grpc.server(
+        ThreadPoolExecutor(workers), interceptors=guards, options=options, maximum_concurrent_rpcs=_BACKLOG
+    )
+
+
+def _listen(server: grpc.Server, address: str, secrets: ServerSecrets | None) -> int:
+    try:
+        return int(server.add_secure_port(address, secrets.tls()) if secrets else server.add_insecure_port(address))
+    except RuntimeError:
+        raise RigError(f"cannot listen on {address}: is the port taken?") from None
 
 
 def _reachable(address: str, port: int) -> str:

@@ -1,5 +1,6 @@
 """How a service is started. This module is light, because the command line's help imports it."""
 
+import ipaddress
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -7,6 +8,8 @@ from pathlib import Path
 from railhil.errors import InputError
 
 REDIS_VARIABLE = "RAILHIL_REDIS_URL"
+SECRETS_VARIABLE = "RAILHIL_SECRETS"
+RECORDINGS_LIMIT = 4096  # MiB
 DEFAULT_REDIS = "redis://127.0.0.1:6379"
 DEFAULT_RIG = "rig"
 FREE_PORT = "127.0.0.1:0"
@@ -34,11 +37,28 @@ class Options:
     cpus: tuple[int, ...] = ()
     io: str | None = None  # the gateway's I/O map
     emulated_ports: tuple[int, ...] = ()  # loopback ports to move its boards to
+    health: str | None = None  # a plain-text port with only health on it, for probes
+    secrets: Path | None = None
+    insecure: bool = False
+    recordings_limit: int = RECORDINGS_LIMIT
 
     def __post_init__(self) -> None:
         check_rig_name(self.rig)
-        split_address(self.listen)
-        split_address(self.metrics)
+        for address in (self.metrics, self.health or self.metrics):
+            split_address(address)
+        if not is_loopback(self.listen) and self.secrets is None and not self.insecure:
+            raise InputError(
+                f"{self.listen} can be reached from other machines, and these calls move brakes: "
+                "give --secrets DIR for TLS and tokens, or waive them with --insecure"
+            )
+
+
+def is_loopback(address: str) -> bool:
+    host = split_address(address)[0].strip("[]")
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"
 
 
 def check_rig_name(name: str) -> None:

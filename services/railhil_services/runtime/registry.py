@@ -11,6 +11,7 @@ class Registry:
 
     def __init__(self, url: str, rig: str) -> None:
         self._redis = link.client(url)
+        self._rig = rig
         self._index = streams.key(rig, "nodes")
 
     def renew(self, node: Node) -> None:
@@ -29,6 +30,12 @@ class Registry:
         if lapsed := [instance for instance, entry in zip(instances, entries, strict=True) if entry is None]:
             self._redis.srem(self._index, *lapsed)
         return [Node.FromString(entry) for entry in entries if entry is not None]
+
+    def address_of(self, role: str) -> str:
+        """That of the lease's holder; empty if there is none."""
+        instance = self._redis.get(streams.key(self._rig, f"lease:{role}"))
+        entry = instance and self._redis.get(self._key(instance.decode()))
+        return Node.FromString(entry).address if entry else ""
 
     def close(self) -> None:
         self._redis.connection_pool.disconnect()

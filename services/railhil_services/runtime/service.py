@@ -61,6 +61,15 @@ class Service(ABC):
         """Serve the role's own gRPC services, and return their names."""
         return []
 
+    def relay(self, role: str, details: Any) -> Any:
+        """A handler for a call that is meant for another role. Only the gateway has one."""
+        return None
+
+    @property
+    def in_use(self) -> bool:
+        """An operator keeps their hold on the rig for as long as this is true."""
+        return False
+
     def close(self) -> None:
         self.writer.close()
         self.reader.link.close()

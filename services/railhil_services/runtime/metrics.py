@@ -5,14 +5,11 @@ from typing import Any, NamedTuple
 from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, ProcessCollector, disable_created_metrics
 
 # The default buckets begin at 5 ms, which cannot resolve a 10 ms loop.
-DURATIONS = tuple(
-    step * 1e-6
-    for step in (25, 50, 100, 200, 350, 500, 750, 1000, 1500, 2000, 3000, 5000, 7000, 10_000, 20_000, 50_000, 200_000)
-)
-# Close around the periods of 500, 200, 100 and 50 Hz.
-PERIODS = tuple(
-    sorted({round(ms * share / 1000, 7) for ms in (2, 5, 10, 20) for share in (0.5, 0.9, 0.99, 1.01, 1.1, 1.5)} | {0.2})
-)
+_MILLISECONDS = (0.025, 0.05, 0.1, 0.2, 0.35, 0.5, 0.75, 1, 1.5, 2, 3, 4, 5, 6, 7, 10, 14, 20, 30, 50, 200)
+DURATIONS = tuple(ms / 1000 for ms in _MILLISECONDS)
+# Close around the round periods from 2,000 to 20 Hz. A wide bucket would make a steady period look irregular.
+_ROUND_PERIODS, _SHARES = (0.5, 1, 2, 5, 10, 20, 50), (0.7, 0.9, 0.99, 1.01, 1.1, 1.3, 1.5)
+PERIODS = tuple(sorted({round(ms * share / 1000, 7) for ms in _ROUND_PERIODS for share in _SHARES} | {0.2}))
 
 
 class Metrics:

@@ -170,8 +170,7 @@ class Conductor:
         self._last_began = began
         service.ticks.inc()
         service.compute_time.observe(through - timing.latency)
-        if service.writer.link.connections != self._connections:  # Redis may have come back empty
-            self._enter(self.run.phase)
+        self._keep_announced()
         if not self._paced:
             self._let_observers_catch_up()
 
@@ -247,10 +246,17 @@ class Conductor:
         self._enter(pb.PHASE_PAUSED)
         while self.paused and self._goes_on():
             self._inbox.read(IDLE_WAIT)
+            self._keep_announced()
         self._enter(pb.PHASE_RUNNING)
         self._clock.restart()
         self._origin += time.monotonic() - began
         self._last_began = 0.0
+
+    def _keep_announced(self) -> None:
+        """Redis may have come back empty, or a replayed pause may have put the plant's watchdog to sleep."""
+        if self._inbox.contradicted or self._service.writer.link.connections != self._connections:
+            self._inbox.contradicted = False
+            self._enter(self.run.phase)
 
     def _enter(self, phase: pb.Phase) -> None:
         self.run.phase = phase

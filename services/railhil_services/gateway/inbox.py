@@ -20,6 +20,7 @@ class Inbox:
         self.sensed_at = -1  # the gateway's tick to which `sensors` belong
         self.heard_at = 0  # the last tick on which anything came
         self.plant_tripped = False
+        self.contradicted = False  # the newest announcement on the bus is not the run as it stands
         self.answered = dict.fromkeys(CONTROLLERS, -1)
         self.misses = dict.fromkeys(CONTROLLERS, 0)
         self.progress: dict[str, pb.Progress] = {}
@@ -38,6 +39,8 @@ class Inbox:
                 self._command(stream, message)
             elif stream == "sensors":
                 self._measurement(message)
+            elif stream == "scenario":
+                self.contradicted = message != self._service.run
             elif stream == "progress":
                 self.progress[message.role] = message
 

@@ -5,11 +5,15 @@ import time
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from google.protobuf.message import DecodeError
+
+from railhil.v1.frames_pb2 import PHASE_PREPARING, Run
 from railhil_services.runtime import streams
 from railhil_services.runtime.link import TIMEOUT, Link
 
 LEASE_TIME = 1.0  # s
 FIELD = b"frame"
+_LOOK_BACK = 64  # entries in which a late reader looks for the last announcement
 _BLOCK = 0.5  # s that the server holds a read. It is coarse about that, so deadlines are kept here instead.
 
 # The check and the write are one step on the server, so a writer that has lost its lease cannot slip a frame in.
@@ -47,13 +51,29 @@ class Reader:
     def _find_cursors(self, execute: Callable[..., Any]) -> None:
         """Explicit ids throughout: reading from `$` twice would lose what came in between."""
         for key, name in self._names.items():
-            newest = [entry[0] for entry in execute("XREVRANGE", key, "+", "-", "COUNT", 2)]
             cursor = self._cursors.get(key)
+            catching_up = cursor is None and name in streams.ANNOUNCEMENTS
+            entries = execute("XREVRANGE", key, "+", "-", "COUNT", _LOOK_BACK if catching_up else 1)
+            newest = [entry[0] for entry in entries]
             if cursor is None:
-                skipped = newest[1:] if name in streams.ANNOUNCEMENTS else newest
+                skipped = newest[_last_announcement(entries) + 1 :] if catching_up else newest
                 self._cursors[key] = skipped[0] if skipped else b"0-0"
             elif not newest or _order(newest[0]) < _order(cursor):  # the server has lost its data
                 self._cursors[key] = b"0-0"
+
+
+def _last_announcement(entries: list[Any]) -> int:
+    """Its place among entries that run newest first. Garbage or a replay may have come after it."""
+
+    def rank(place: int) -> tuple[str, bool]:
+        field, frame = entries[place][1][:2]
+        try:
+            run = Run.FromString(frame if field == FIELD else b"")
+        except DecodeError:
+            run = Run()
+        return streams.began(run.run_id), run.phase != PHASE_PREPARING
+
+    return max(range(len(entries)), key=rank, default=0)
 
 
 def _order(entry_id: bytes) -> list[int]:

@@ -2,11 +2,18 @@
 
 import logging
 from abc import abstractmethod
+from collections import deque
+from collections.abc import Iterable
 from typing import Any
 
 from railhil.frames import Event
 from railhil.v1 import frames_pb2 as pb
+from railhil_services.runtime import streams
+from railhil_services.runtime.options import Options
 from railhil_services.runtime.service import IDLE_WAIT, Service
+
+_TICKS_TO_BELIEVE = 5  # frames in a row that it takes to show that ticks were really skipped
+_RUNS_REMEMBERED = 64
 
 _log = logging.getLogger(__name__)
 
@@ -16,6 +23,12 @@ class Follower(Service):
 
     ready = False
     _refusal = ""
+
+    def __init__(self, options: Options, inputs: Iterable[str]) -> None:
+        super().__init__(options, inputs)
+        self._past_runs: deque[str] = deque(maxlen=_RUNS_REMEMBERED)
+        self._ahead = range(0)  # consecutive ticks that have come, from beyond the next
+        self._left_at: int | None = None  # the last tick before the last skip
 
     @abstractmethod
     def prepare(self, run: pb.Run) -> None:
@@ -39,6 +52,9 @@ class Follower(Service):
         known = run.run_id == self.run.run_id
         if not known and run.phase not in (pb.PHASE_PREPARING, pb.PHASE_RUNNING, pb.PHASE_PAUSED):
             return
+        if self._outdated(run):
+            self.rejected("stale").inc()
+            return
         if not known:
             self._join(run)
         changed = not known or run.phase != self.run.phase
@@ -55,10 +71,22 @@ class Follower(Service):
         self.writer.publish("progress", progress.SerializeToString())
 
     def advance_to(self, tick: int) -> bool:
-        """False for a tick that has been handled already. Says so when some were skipped."""
+        """False for a tick that has been handled already, or that is ahead on its own. Says so when some were skipped.
+
+        One stray frame from the future would otherwise make every real one look stale for the rest of the run.
+        """
+        if self._left_at is not None and tick == self._left_at + 1:  # the old count goes on, so the skip was false
+            self.tick, self._left_at = self._left_at, None
         if tick <= self.tick:
             self.rejected("stale").inc()
             return False
+        if tick > self.tick + 1:
+            self._ahead = range(self._ahead.start if tick == self._ahead.stop else tick, tick + 1)
+            if len(self._ahead) < _TICKS_TO_BELIEVE:
+                self.rejected("ahead").inc()
+                return False
+            self._left_at = self.tick if self.tick >= 0 else None
+        self._ahead = range(0)
         if self.tick >= 0 and (skipped := tick - self.tick - 1):
             self.missed.inc(skipped)
             self.report(Event("gap", self.role, f"{self.role} missed {skipped} ticks"), tick)
@@ -66,7 +94,17 @@ class Follower(Service):
         self.ticks.inc()
         return True
 
+    def _outdated(self, run: pb.Run) -> bool:
+        """Obeyed, a replayed announcement would reset the twin, or put its watchdog to sleep."""
+        current = self.run
+        if run.run_id != current.run_id:
+            older = streams.began(run.run_id) < streams.began(current.run_id)
+            return run.run_id in self._past_runs or (older and current.phase != pb.PHASE_ENDED)
+        return run.phase != current.phase and (run.phase == pb.PHASE_PREPARING or current.phase == pb.PHASE_ENDED)
+
     def _join(self, run: pb.Run) -> None:
+        self._past_runs.append(self.run.run_id)
+        self._ahead, self._left_at = range(0), None
         self.tick, self.ready, self._refusal, self.latest = -1, False, "", {}
         try:
             self.prepare(run)

@@ -34,5 +34,10 @@ def capacity(stream: str, frame_size: int) -> int:
     return max(min(_BYTES_PER_STREAM // (frame_size + 1), _MOST_FRAMES), FEWEST_FRAMES)
 
 
+def began(run_id: str) -> str:
+    """A run's id is the time of its start, to the second, and then a random part. This sorts as that time does."""
+    return run_id.rpartition("-")[0]
+
+
 def key(rig: str, name: str) -> str:
     return f"railhil:{rig}:{name}"

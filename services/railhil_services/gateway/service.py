@@ -3,6 +3,7 @@
 import functools
 import secrets
 import time
+from collections import deque
 from typing import Any
 
 import grpc
@@ -27,6 +28,8 @@ from railhil_services.runtime.refusals import Busy
 from railhil_services.runtime.registry import Registry
 from railhil_services.runtime.service import IDLE_WAIT, Service
 
+_RUNS_REMEMBERED = 256
+
 
 class GatewayService(Service):
     def __init__(self, options: Options) -> None:
@@ -38,6 +41,7 @@ class GatewayService(Service):
         self.chosen_source = "twin"  # for a run that names none
         self.conductor: Conductor | None = None  # of the current or the last run
         self._unfinished: pb.Run | None = None  # a run whose end the bus has not seen
+        self._ended: deque[str] = deque(maxlen=_RUNS_REMEMBERED)
         self._meters = LoopMeters(self.metrics)
         self.registry = Registry(options.redis, options.rig)
         self._relay = Relay(self.registry, Credentials.load(options.secrets) if options.secrets else Credentials())
@@ -93,7 +97,7 @@ class GatewayService(Service):
             conductor.conduct()
             self._unfinished = conductor.run
         for stream, frame in self.poll(IDLE_WAIT):
-            if stream == "scenario" and (run := self.parse(pb.Run, frame)):
+            if stream == "scenario" and (run := self.parse(pb.Run, frame)) and self._is_news(run):
                 own = self.conductor is not None and run.run_id == self.conductor.run.run_id
                 if run.phase == pb.PHASE_ENDED or not own:
                     self._unfinished = None if run.phase == pb.PHASE_ENDED else run
@@ -113,6 +117,13 @@ class GatewayService(Service):
     def close(self) -> None:
         self.hardware.close()
         super().close()
+
+    def _is_news(self, run: pb.Run) -> bool:
+        """Not garbage, and not a replay from a run that is known to have ended."""
+        if run.phase == pb.PHASE_ENDED:
+            self._ended.append(run.run_id)
+            return self._unfinished is None or run.run_id == self._unfinished.run_id
+        return bool(run.run_id and run.scenario) and run.run_id not in self._ended
 
     def _end(self, run: pb.Run) -> None:
         """Say again that a run has ended, or end one that another gateway left behind."""

@@ -22,6 +22,7 @@ _BATCH_TIME = 0.02  # s; waking for every frame would take CPU from the loop
 _FLUSH_TIME = 0.5
 _QUIET_AFTER_END, _QUIET_WITHOUT_END = 0.1, 3.0  # s of silence after which the file is closed
 _SEGMENTS = 16  # a file is closed, and the next begun, at this fraction of the limit
+_FURTHEST_AHEAD = 50  # ticks
 _CHUNK = 2**20
 
 
@@ -38,7 +39,7 @@ class RecorderService(Follower, rpc.RecorderServiceServicer):
         if not RUN_ID.fullmatch(run.run_id):
             raise ValueError("the run's id cannot name a file")
         self._period = Nominal.model_validate_json(run.nominal).period
-        self._origin = time.time_ns()
+        self._origin, self._truth_tick = time.time_ns(), 0
         self.options.recordings.mkdir(parents=True, exist_ok=True)
 
     def keep_time(self, realtime: bool) -> None:
@@ -73,7 +74,11 @@ class RecorderService(Follower, rpc.RecorderServiceServicer):
     def _in_order(self, stream: str, header: pb.Header) -> bool:
         if stream == "state":
             return self.advance_to(header.tick)
-        return 0 <= header.tick < 2**32
+        # Only the plant's run-out goes on beyond the last state, and that does so tick by tick.
+        plausible = 0 <= header.tick <= max(self.tick, self._truth_tick) + _FURTHEST_AHEAD
+        if plausible and stream == "truth":
+            self._truth_tick = max(self._truth_tick, header.tick)
+        return plausible
 
     def _write(self, batch: list[tuple[int, str, bytes]]) -> None:
         self._heard_at = time.monotonic()

@@ -45,6 +45,8 @@ class Service(ABC):
         self.ticks = self.metrics.counter("ticks", "Ticks handled")
         self.compute_time = self.metrics.histogram("compute_seconds", "Time spent on one tick, without waiting")
         self.rejected = self.metrics.counter("frames_rejected", "Frames that were not used", "reason")
+        for reason in ("garbage", "stale", "ahead", "other_run"):  # or rate() would miss the first
+            self.rejected(reason)
         self.missed = self.metrics.counter("frames_missed", "Ticks that never reached this service")
         self.metrics.gauge("lease_held", "1 if active, 0 if standby").set_function(lambda: self.writer.active)
         self.metrics.gauge("bus_connected", "1 while Redis answers").set_function(lambda: self.connected)

@@ -1,9 +1,11 @@
 PYTHON ?= python3
+ENGINE ?= $(if $(shell command -v docker),docker,podman)
+COMPOSE ?= $(if $(filter docker,$(ENGINE)),docker compose,podman-compose)
 VENV := .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/pip install --quiet --constraint constraints.txt
 
-.PHONY: demo test test-slow lint format stubs constraints clean
+.PHONY: demo test test-slow test-containers image up lint format stubs constraints clean
 
 demo: $(VENV)/installed
 	$(BIN)/railhil run service-stop
@@ -13,6 +15,18 @@ test: $(VENV)/installed-dev
 
 test-slow: $(VENV)/installed-dev
 	$(BIN)/pytest -m "slow and not containers"
+
+test-containers: $(VENV)/installed-dev
+	$(BIN)/pytest -m containers
+
+image:
+	$(ENGINE) build $(BUILD_FLAGS) --file deploy/Dockerfile --tag railhil:0.1.0 .
+
+up: image | deploy/secrets
+	cd deploy && $(COMPOSE) --file compose.yaml up --detach
+
+deploy/secrets:
+	deploy/make-secrets.sh $@
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

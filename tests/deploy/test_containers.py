@@ -75,10 +75,12 @@ class TestTwinOverlay:
         finally:
             podman("kill", "--signal=CONT", rig.container("slide"))
 
-    def test_losing_redis_turns_readiness_red_but_not_liveness(self, rig):
+    def test_losing_redis_turns_readiness_red_but_not_liveness_until_it_returns(self, rig):
         podman("stop", rig.container("redis", "redis"))
         eventually(lambda: not any(rig.probe("readinessProbe").values()))
         eventually(lambda: all(rig.probe("livenessProbe").values()))
+        podman("start", rig.container("redis", "redis"))
+        eventually(lambda: all(rig.probe("readinessProbe").values()))
 
     def test_services_end_cleanly_on_sigterm_and_have_logged_json_without_secrets(self, rig):
         hidden = [

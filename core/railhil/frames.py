@@ -3,6 +3,7 @@
 A frame is never changed once it has been handed on: the inline clock passes the very same arrays to everyone.
 """
 
+import math
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
@@ -25,6 +26,7 @@ class Sensors:
     motor_torque: Floats
     car_mass: Floats
     regeneration_available: bool
+    balise: float = math.nan
 
 
 @dataclass(slots=True, frozen=True)
@@ -34,6 +36,7 @@ class Demand:
     traction: float = 0.0
     independent_brake: float = 0.0
     reverse: bool = False
+    hold_speed: float = 0.0
 
     @property
     def braking(self) -> bool:

@@ -19,3 +19,4 @@ class Truth:
     friction: Floats
     coupler_force: Floats
     air_used: float
+    front_position: float

@@ -37,6 +37,12 @@ def from_message(frame_type: type[Frame], message: Any) -> Frame:
     )
 
 
+def tidied(frame: Frame) -> Frame:
+    """A copy in which each field has its declared type, though it was given as a list or an array of another kind."""
+    frame_type = typing.cast(type, type(frame))
+    return frame_type(*[read(getattr(frame, name)) for name, _, _, read in _fields(frame_type)])
+
+
 def _values(frame: Any) -> dict[str, Any]:
     frame_type: type = type(frame)
     return {name: write(getattr(frame, name)) for name, _, write, _ in _fields(frame_type)}

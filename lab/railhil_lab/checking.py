@@ -1,10 +1,12 @@
 """Tells what kind of file the user has, checks it, and says in a line what it holds."""
 
 from pathlib import Path
+from typing import get_args
 
 from railhil.errors import InputError
+from railhil.model import foreign
 from railhil.model.base import Model
-from railhil.model.document import read_document
+from railhil.model.document import Document, read_document
 from railhil.model.iomap import IoMap
 from railhil.model.loading import Kind, builtins, load_scenario, load_train, locate
 from railhil.model.scenario import Scenario
@@ -13,17 +15,26 @@ from railhil.model.train import Train
 from railhil_services.boards.wiring import load_plan
 
 
-def checked(name: str, overrides: list[str]) -> Model:
-    kind: Kind = "train" if name in builtins("train") else "map" if name in builtins("map") else "scenario"
+def checked(name: str, overrides: list[str], resolved: bool = False) -> Model | str:
+    """A file in another project's format is only named, unless it has to be resolved."""
+    kind: Kind = next((kind for kind in get_args(Kind) if name in builtins(kind)), "scenario")
     document = read_document(locate(kind, name, Path()))
     keys = set(document.data) if isinstance(document.data, dict) else set()
+    if keys and foreign.kind_of(document):
+        return _foreign(document, resolved)
     is_map, is_train = bool(keys & {"boards", "signals"}), bool(keys & {"vehicles", "formation"})
-    is_track = "train" not in keys and bool(keys & {"sections", "gradient", "radius"})
+    is_track = "train" not in keys and bool(keys & {"sections", "gradient", "radius", "stops"})
     if not (is_map or is_train or is_track):
         return _scenario(name, overrides)
     if overrides:
         raise InputError(f"{name}: --set applies only to a scenario")
     return load_plan(name).map if is_map else load_train(name) if is_train else document.validate(Track)
+
+
+def _foreign(document: Document, resolved: bool) -> Model | str:
+    if not resolved:
+        return foreign.check(document)
+    return foreign.converted(document, "").validate(Train if foreign.kind_of(document) == "train" else Track)
 
 
 def _scenario(name: str, overrides: list[str]) -> Scenario:
@@ -33,7 +44,9 @@ def _scenario(name: str, overrides: list[str]) -> Scenario:
     return scenario
 
 
-def describe(model: Model) -> str:
+def describe(model: Model | str) -> str:
+    if isinstance(model, str):
+        return model
     if isinstance(model, Scenario):
         return f"a valid scenario; its train has {_size(model.train)}"
     if isinstance(model, Train):

@@ -1,8 +1,9 @@
 """The inline clock: the gateway's logic, the laws and the twin in one loop, without Redis."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 
+from railhil.control.law import failure_event, law_event
 from railhil.control.roles import LAWS, build_law
 from railhil.errors import InputError
 from railhil.frames import Timing
@@ -13,11 +14,15 @@ from railhil_services.gateway.sequencer import Sequencer
 from railhil_twin import Twin
 
 
-def run_inline(scenario: Scenario, interrupted: Callable[[], bool] = lambda: False) -> Iterator[Item]:
+def run_inline(
+    scenario: Scenario, interrupted: Callable[[], bool] = lambda: False, own: Mapping[str, str] | None = None
+) -> Iterator[Item]:
     if scenario.needs_boards:
         raise InputError(f"{scenario.name} uses boards, which need the realtime clock")
     twin, sequencer = Twin(scenario), Sequencer(scenario)
-    laws = {role: build_law(role, scenario.nominal) for role in LAWS}
+    laws = {role: build_law(role, scenario.nominal, (own or {}).get(role)) for role in LAWS}
+    sequencer.events += [law_event(role, name) for role, name in (own or {}).items()]
+    failing: set[str] = set()
     began = time.perf_counter()
     while not sequencer.outcome:
         if interrupted():
@@ -25,9 +30,18 @@ def run_inline(scenario: Scenario, interrupted: Callable[[], bool] = lambda: Fal
             break
         state = sequencer.begin(twin.sensors)
         published = time.perf_counter()
-        commands = {role: command for role, law in laws.items() if (command := law.step(state)) is not None}
-        for role, command in commands.items():
+        commands = {}
+        for role, law in laws.items():
+            try:
+                command = law.step(state)
+            except Exception as error:  # as in the cluster, a law that fails ends in its fail-safe state
+                command = None
+                if role not in failing:
+                    failing.add(role)
+                    sequencer.events.append(failure_event(role, error))
             sequencer.arbiter.offer(role, state.tick, command)
+            if command is not None:
+                commands[role] = command
         actuation = sequencer.finish(Timing(started=published - began, latency=time.perf_counter() - published))
         while sequencer.events:
             event = sequencer.events.pop(0)

@@ -3,8 +3,8 @@
 import contextlib
 import json
 import time
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
@@ -45,12 +45,17 @@ class Runner:
     interrupted: Callable[[], bool] = lambda: False
     io: str | None = None  # real boards for the local rig, in place of the scenario's
     arm: bool = False  # real boards are armed only on this word
+    laws: Mapping[str, str] = field(default_factory=dict)  # users' own, by role
 
     def run(self, scenario: Scenario, out: Path | None = None, overwrite: bool = False) -> tuple[Result, Path]:
         if self.rig and self.redis:
             raise InputError("--rig and --redis exclude each other: a deployed rig has its own Redis")
         if self.clock == "inline" and (self.rig or self.redis):
             raise InputError("the inline clock runs in this process, so it takes neither --rig nor --redis")
+        if self.rig and self.laws:
+            raise InputError(
+                "a rig that is already up runs its own laws; start its service with `railhil serve ROLE --law`"
+            )
         self._check_boards(scenario)
         with result_folder(out, scenario.name, (SUMMARY, RECORDING, REPORT), overwrite) as (folder, workspace):
             result = Result(scenario, self.clock, self._items(scenario, workspace))
@@ -80,7 +85,9 @@ class Runner:
             from railhil_lab.inline import run_inline  # only this clock needs the twin in this process
 
             return recorded(
-                self._shown(run_inline(scenario, self.interrupted), scenario), scenario, workspace / RECORDING
+                self._shown(run_inline(scenario, self.interrupted, self.laws), scenario),
+                scenario,
+                workspace / RECORDING,
             )
         run, files = self._on_rig(scenario, self.rig, workspace) if self.rig else self._on_local(scenario, workspace)
         if run.outcome == "failed" and not run.ticks:
@@ -109,12 +116,16 @@ class Runner:
     def _on_local(self, scenario: Scenario, workspace: Path) -> tuple[pb.Run, list[Path]]:
         io = self.io or (scenario.io.map if scenario.io and scenario.needs_boards else None)
         emulate = scenario if self._emulates(scenario) else None
-        cluster = LocalCluster(workspace / "segments", self.redis, interrupted=self.interrupted, io=io, emulate=emulate)
+        cluster = LocalCluster(
+            workspace / "segments", self.redis, interrupted=self.interrupted, io=io, emulate=emulate, laws=self.laws
+        )
         with cluster, cluster.client() as client:
             cluster.keep_time(self.clock == "realtime")
             if io is not None:
                 _arm(client)
             run = self._follow(client, client.start(scenario, self.clock))
+            if not run.ticks and (dead := [child for child in cluster.children.values() if not child.alive]):
+                raise RigError(f"{dead[0].name} has ended: {dead[0].last_words}")
             self._wait_for_quiet(cluster, run)
         return run, segments(cluster.recordings, run.run_id)
 

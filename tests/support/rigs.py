@@ -42,7 +42,7 @@ class Bench:
     def __init__(self, cluster, folder):
         self.cluster = cluster
         self.client = cluster.client()
-        self._folder = folder
+        self.folder = folder
 
     @classmethod
     @contextlib.contextmanager
@@ -65,7 +65,7 @@ class Bench:
         return self.result(run)
 
     def result(self, run):
-        folder = self._folder / self.run_id
+        folder = self.folder / self.run_id
         folder.mkdir()
         run.scenario = self.scenario.to_json()
         join_segments(self.client.download(self.run_id, folder), run, self.scenario.period, folder / "run.mcap")

@@ -41,7 +41,7 @@ def build_world(scenario: Scenario, longest_step: float) -> Records:
     world["period"] = scenario.period
     world["substeps"] = math.ceil(scenario.period / longest_step - 1e-9)
     world["step"] = scenario.period / world["substeps"]
-    world["start_position"] = scenario.start.position
+    world["start_position"] = scenario.start_position
     world["curve_resistance"] = scenario.track.curve_resistance
     world["regeneration_available"] = 1
     world["timer_resolution"] = sensors.timer_resolution

@@ -1,5 +1,8 @@
 """The twin as its users see it: apply commands, read sensors."""
 
+import math
+from collections import deque
+
 import numpy as np
 
 from railhil.frames import APPLY, Applied, Bools, Floats, Seed, Sensors
@@ -9,6 +12,8 @@ from railhil.model.scenario import Scenario
 from railhil.truth import Truth
 from railhil_twin import assembly, kernel, tachometer
 from railhil_twin.brake_pipe import BrakePipe
+
+_BALISE_ERROR = 0.02  # m (assumed)
 
 
 class Twin:
@@ -37,6 +42,9 @@ class Twin:
             1 + np.clip(load_error * build.standard_normal(layout.cars), -0.5, 0.5)
         )
         self._regeneration_available = True
+        self._start = scenario.start_position
+        self._balises = deque(scenario.route().balises if scenario.driver == "fastest" else ())
+        self._travel = self._cars["travel"]
 
         longest_delay = max(self._axles["dead_steps"].max(), self._axles["valve_steps"].max())
         ring = 1 << int(longest_delay // self._world["substeps"][0] + 1).bit_length()
@@ -65,6 +73,9 @@ class Twin:
         if applied.independent_brake:
             layout = self.layout
             demand = np.maximum(demand, applied.independent_brake * layout.independent * layout.service_pressure)
+        if self.layout.effort_curves:
+            curves = self.layout.power_limit(self.truth.speed)
+            self._axles["max_traction"] = np.minimum(self.layout.max_traction, np.maximum(curves, 1e-6))
         self._tick(applied, demand, advance=True)
 
     def seed(self, measured: Seed, applied: Applied) -> None:
@@ -140,6 +151,11 @@ class Twin:
             by_axle,
             by_car,
         )
+        front, balise = float(self._travel[0]), math.nan
+        while self._balises and self._balises[0] <= self._start + front:
+            # The reader knows when in the tick it passed, to within half of the way that the train has come since.
+            passed = self._balises.popleft()
+            balise = (passed + self._start + front) / 2 + _BALISE_ERROR * self._noise.standard_normal()
         self.sensors = Sensors(
             wheel_speed=by_axle[0],
             cylinder_pressure=by_axle[1],
@@ -148,6 +164,7 @@ class Twin:
             coupler_force=by_car[1, :-1],
             car_mass=self._weighed_mass,
             regeneration_available=self._regeneration_available,
+            balise=balise,
         )
         self.truth = Truth(
             position=position,
@@ -162,10 +179,11 @@ class Twin:
             car_speed=by_car[2],
             coupler_force=by_car[3, :-1],
             air_used=air_used,
+            front_position=front,
         )
 
 
 def _starts_held(scenario: Scenario) -> bool:
     """A train that stands at the start has its holding brake on, unless the driver's first act is to release it."""
-    released = any(step.at == 0 and step.brake == "release" and not step.traction for step in scenario.driver)
+    released = any(step.at == 0 and step.brake == "release" and not step.traction for step in scenario.steps)
     return scenario.start.speed == 0 and not released

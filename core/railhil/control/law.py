@@ -1,8 +1,10 @@
 """What every controller is."""
 
+import traceback
+from pathlib import Path
 from typing import Any, Protocol
 
-from railhil.frames import State
+from railhil.frames import Event, State
 
 
 class Law(Protocol):
@@ -16,3 +18,12 @@ class Law(Protocol):
 
     def tune(self, settings: Any) -> None:
         """Carry on with other settings, without a bump."""
+
+
+def law_event(role: str, name: str) -> Event:
+    return Event("law", role, f"the {role} law is {name}")
+
+
+def failure_event(role: str, error: Exception) -> Event:
+    place = traceback.extract_tb(error.__traceback__)[-1]
+    return Event("error", role, f"the {role} law failed at {Path(place.filename).name}, line {place.lineno}: {error!r}")

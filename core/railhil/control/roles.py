@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from railhil.control.custom import OUTSIDE, OwnLaw
 from railhil.control.deceleration import DecelerationController
 from railhil.control.estimator import LiveEstimator
 from railhil.control.law import Law
 from railhil.control.readhesion import ReadhesionController
 from railhil.control.slide import SlideController
+from railhil.errors import InputError
 from railhil.frames import DecelerationCommand, Estimate, ReadhesionCommand, SlideCommand
 from railhil.model.control import Nominal
 from railhil.model.layout import Layout
@@ -27,5 +29,11 @@ CONTROLLERS = {
 LAWS = CONTROLLERS | {"estimator": Role(LiveEstimator, Estimate)}
 
 
-def build_law(role: str, nominal: Nominal) -> Law:
-    return LAWS[role].law(Layout(nominal.train), nominal.period, getattr(nominal.control, role))
+def build_law(role: str, nominal: Nominal, own: str | None = None) -> Law:
+    """`own` names a user's class to take the built-in one's place."""
+    arguments = Layout(nominal.train), nominal.period, getattr(nominal.control, role)
+    if own is None:
+        return LAWS[role].law(*arguments)
+    if own.startswith(OUTSIDE):
+        raise InputError(f"an outside process for {role} needs the cluster: use --clock lockstep or realtime")
+    return OwnLaw(own, LAWS[role].command, arguments)

@@ -26,6 +26,8 @@ METRICS = {
     "stop_time": Figure("stop_time_s", "s", "Stop time"),
     "planned_distance": Figure("planned_distance_m", "m", "Planned distance"),
     "distance_error": Figure("distance_error_pct", "percent", "Distance error"),
+    "stop_error": Figure("stop_error_m", "m", "Worst stop, beyond its mark"),
+    "overspeed": Figure("overspeed_mps", "m/s", "Most over the speed limit"),
     "max_deceleration": Figure("max_deceleration_mps2", "m/s2", "Highest deceleration"),
     "max_coupler_force": Figure("max_coupler_force_n", "N", "Highest coupler force"),
     "saturated_time": Figure("saturated_time_s", "s", "Time at the brake's ceiling"),

@@ -67,6 +67,14 @@ class Layout:
         share = deceleration / self.train.service_deceleration * self.axle_inertia(car_mass) / self.inertia
         return np.minimum(share * self.service_pressure, self.max_pressure)
 
+    def power_limit(self, speed: float) -> Floats:
+        """The force that each motor's power and effort curve allow. `max_traction` applies as well."""
+        speed = abs(speed)
+        limit = self.max_power / max(speed, 0.1)
+        for axles, speeds, forces in self.effort_curves:
+            limit[axles] = np.minimum(limit[axles], np.interp(speed, speeds, forces))
+        return limit
+
     def released(self) -> Applied:
         nothing = np.zeros(self.axles)
         return Applied(nothing, np.full(self.axles, APPLY), nothing, nothing, np.zeros(self.cars))
@@ -112,6 +120,14 @@ class Layout:
         self.fade_begins = self.per_motor(lambda motor: motor.fade_begins, 2.0)
         self.fade_ends = self.per_motor(lambda motor: motor.fade_ends, 1.0)
         self.motor_lag = self.per_motor(lambda motor: motor.lag, 1.0)
+        self.effort_curves = [
+            (
+                np.flatnonzero(self.driven & np.array([car is kind for car in self.vehicles])[self.axle_car]),
+                *np.array(kind.motor.effort).T,
+            )
+            for kind in self.train.vehicles.values()
+            if kind.motor and kind.motor.effort
+        ]
 
     def _fit_brakes(self) -> None:
         self.shoes = Shoes.of([self.vehicles[car].brake for car in self.axle_car])

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from pydantic_core import PydanticCustomError
 
 from railhil.errors import InputError, suggestion
+from railhil.model import foreign
 from railhil.model.document import Document, Key, Valid, parse_document, read_document
 from railhil.model.scenario import Scenario
 from railhil.model.train import Train
@@ -35,7 +36,18 @@ def locate(kind: Kind, name: str | Path, folder: Path | None) -> Path:
 
 
 def load_train(name: str | Path) -> Train:
-    return read_named(locate("train", name, Path())).validate(Train)
+    return read_reference("train", str(name), Path()).validate(Train)
+
+
+def read_reference(kind: Kind, name: str, folder: Path | None) -> Document:
+    """A train or a track, in our format whatever the file's. FILE#ID picks one of several in a railtoolkit file."""
+    chosen = ""
+    if folder is not None and not (folder / name).is_file():
+        name, _, chosen = name.partition("#")
+    document = read_named(locate(kind, name, folder))
+    if (found := foreign.kind_of(document)) not in (None, kind):
+        raise document.error((), f"holds a {found}, not a {kind}")
+    return foreign.converted(document, chosen) if found else document
 
 
 def load_scenario(name: str | Path, overrides: Iterable[str] = ()) -> Scenario:
@@ -44,9 +56,9 @@ def load_scenario(name: str | Path, overrides: Iterable[str] = ()) -> Scenario:
     return _resolve(read_named(path), path.parent, list(overrides))
 
 
-def parse_scenario(text: str, source: str = "scenario") -> Scenario:
+def parse_scenario(text: str, source: str = "scenario", overrides: Iterable[str] = ()) -> Scenario:
     """A scenario from another process. It cannot name files."""
-    return _resolve(_with_keys(parse_document(text, source)), None, [])
+    return _resolve(_with_keys(parse_document(text, source)), None, list(overrides))
 
 
 def read_named(path: Path) -> Document:
@@ -87,10 +99,10 @@ def _expand(document: Document, folder: Path | None, kinds: list[Kind]) -> None:
     for kind in kinds:
         if isinstance(name := document.data.get(kind), str):
             try:
-                path = locate(kind, name, folder)
+                referred = read_reference(kind, name, folder)
             except InputError as error:
                 raise document.error((kind,), str(error)) from None
-            document.graft(kind, read_named(path))
+            document.graft(kind, referred)
 
 
 def _override(document: Document, override: str) -> None:

@@ -1,8 +1,17 @@
 """One experiment: a train, a line, what the driver does, what goes wrong and what must hold."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import Field, PlainSerializer, PlainValidator, model_validator
+from pydantic import (
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    SerializerFunctionWrapHandler,
+    ValidatorFunctionWrapHandler,
+    WrapSerializer,
+    WrapValidator,
+    model_validator,
+)
 
 from railhil.errors import suggestion
 from railhil.model import units as u
@@ -11,6 +20,7 @@ from railhil.model.control import Control, Nominal
 from railhil.model.expectations import Expectation, Limits
 from railhil.model.faults import Factor, Fault
 from railhil.model.rail import Rail, Stretch
+from railhil.model.route import Route
 from railhil.model.signals import Source
 from railhil.model.track import Track
 from railhil.model.train import Train
@@ -61,9 +71,26 @@ class Step(Model):
         return self
 
 
+def _steps_or_fastest(given: Any, read_steps: ValidatorFunctionWrapHandler) -> Any:
+    if isinstance(given, str) and given != "fastest":
+        raise ValueError(f"should be a list of steps, or `fastest`; {suggestion(given, ['fastest'])}")
+    return given if given == "fastest" else read_steps(given)
+
+
+def _written(driver: Any, write_steps: SerializerFunctionWrapHandler) -> Any:
+    return driver if driver == "fastest" else write_steps(driver)
+
+
+# Declared to pydantic as steps alone, because in a union an error in one step would be told for both alternatives.
+if TYPE_CHECKING:
+    Driver = tuple[Step, ...] | Literal["fastest"]
+else:
+    Driver = Annotated[tuple[Step, ...], WrapValidator(_steps_or_fastest), WrapSerializer(_written)]
+
+
 class Start(Model):
     speed: Annotated[u.Speed, Field(ge=-150, le=150)] = 0.0  # negative backwards
-    position: u.Position = 0.0
+    position: u.Position | None = None  # of the front; if left out, the track's first stop, or else 0
 
 
 class Actual(Model):
@@ -100,14 +127,15 @@ class Scenario(Model):
     rate: Annotated[u.Frequency, Field(ge=20, le=2000)] = 100.0
     start: Start = Field(default_factory=Start)
     actual: Actual = Field(default_factory=Actual)
-    driver: tuple[Step, ...] = ()
+    driver: Driver = ()
+    dwell: u.Time = 20.0  # of the `fastest` driver at each station
     faults: tuple[Fault, ...] = ()
     control: Control = Field(default_factory=Control)
     io: Io | None = None
     source: Source | None = None  # if left out, the rig's own, which begins as the twin
     switches: tuple[Switch, ...] = ()
     until: Until = "stopped"
-    time_limit: Annotated[u.Time, u.POSITIVE] = 600.0  # for `until: stopped`
+    time_limit: Annotated[u.Time, u.POSITIVE] | None = None  # for `until: stopped`
     expect: dict[str, Limits] = Field(default_factory=dict)
 
     @property
@@ -123,6 +151,23 @@ class Scenario(Model):
         return [Expectation.of(name, limits) for name, limits in self.expect.items()]
 
     @property
+    def steps(self) -> tuple[Step, ...]:
+        return () if self.driver == "fastest" else self.driver
+
+    @property
+    def start_position(self) -> float:
+        stops = self.track.stops
+        return (stops[0] if len(stops) > 1 else 0.0) if self.start.position is None else self.start.position
+
+    @property
+    def longest_time(self) -> float:
+        return self.time_limit or (6 * 3600.0 if self.driver == "fastest" else 600.0)
+
+    def route(self) -> Route:
+        length = sum(vehicle.length for vehicle in self.train.cars)
+        return Route(self.track, length, self.train.max_speed, self.start_position)
+
+    @property
     def needs_boards(self) -> bool:
         return any(source not in (None, "twin") for source in (self.source, *(switch.to for switch in self.switches)))
 
@@ -134,7 +179,14 @@ class Scenario(Model):
         for index, fault in enumerate(self.faults):
             if cause := fault.misfit(self.train):
                 raise problem(cause, "faults", index)
-        for index, step in enumerate(self.driver):
+        if self.driver == "fastest":
+            if not any(vehicle.motor for vehicle in self.train.cars):
+                raise problem("the train has no motor", "driver")
+            if self.start.speed < 0:
+                raise problem("the fastest driver only drives forwards", "start", "speed")
+            if self.until == "stopped" and not self.route().stops:
+                raise problem("the track has no stop ahead; give it `stops`, or give `until` a time", "driver")
+        for index, step in enumerate(self.steps):
             if step.traction and not any(vehicle.motor for vehicle in self.train.cars):
                 raise problem("the train has no motor", "driver", index, "traction")
             if step.independent_brake and not any(vehicle.brake.independent for vehicle in self.train.cars):

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from railhil.errors import suggestion
 from railhil.model import units as u
 from railhil.model.base import Format, Model, problem
+from railhil.model.track import check_order
 
 MAX_CARS = 250
 
@@ -75,6 +76,7 @@ class Motor(Model):
     max_force: Annotated[u.Force, u.POSITIVE]
     max_power: u.Power
     axles: tuple[Count, ...] | None = None  # from 1; all if left out
+    effort: tuple[tuple[u.Speed, u.Force], ...] = ()  # a further limit on the force, by speed
     gear_ratio: Positive = 5.0
     lag: Lag = 0.1
     regeneration_force: u.Force = 0.0
@@ -86,6 +88,7 @@ class Motor(Model):
     def _fade(self) -> Self:
         if self.fade_begins <= self.fade_ends:
             raise problem("must be a higher speed than fade_ends", "fade_begins")
+        check_order([speed for speed, _ in self.effort], "", "effort")
         return self
 
 
@@ -197,6 +200,8 @@ class Train(Model):
     max_speed: Moving = 120 * u.KMH
     service_deceleration: Annotated[u.Acceleration, u.POSITIVE] = 1.0
     emergency_deceleration: Annotated[u.Acceleration, u.POSITIVE] = 1.2
+    # What the `fastest` driver brakes at; 0.6 of the service deceleration if left out.
+    driving_deceleration: Annotated[u.Acceleration, u.POSITIVE] | None = None
     free_running_time: Delay = 1.2
     brake_ceiling: Annotated[u.Ratio, Field(ge=1)] = 1.4  # times the nominal full-service force
     nose_drag: u.Drag = 2.5  # on the leading vehicle
@@ -204,6 +209,7 @@ class Train(Model):
     vehicles: dict[str, Vehicle]
     formation: Annotated[tuple[Group, ...], Field(min_length=1)]
     sensors: Instruments = Field(default_factory=Instruments)
+    assumed: tuple[str, ...] = ()  # what an imported file lacked, and what stands in
 
     @property
     def cars(self) -> list[Vehicle]:

@@ -50,7 +50,7 @@ class Envelope(_message.Message):
     def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ...) -> None: ...
 
 class Sensors(_message.Message):
-    __slots__ = ("wheel_speed", "acceleration", "cylinder_pressure", "coupler_force", "motor_torque", "car_mass", "regeneration_available")
+    __slots__ = ("wheel_speed", "acceleration", "cylinder_pressure", "coupler_force", "motor_torque", "car_mass", "regeneration_available", "balise")
     WHEEL_SPEED_FIELD_NUMBER: _ClassVar[int]
     ACCELERATION_FIELD_NUMBER: _ClassVar[int]
     CYLINDER_PRESSURE_FIELD_NUMBER: _ClassVar[int]
@@ -58,6 +58,7 @@ class Sensors(_message.Message):
     MOTOR_TORQUE_FIELD_NUMBER: _ClassVar[int]
     CAR_MASS_FIELD_NUMBER: _ClassVar[int]
     REGENERATION_AVAILABLE_FIELD_NUMBER: _ClassVar[int]
+    BALISE_FIELD_NUMBER: _ClassVar[int]
     wheel_speed: _containers.RepeatedScalarFieldContainer[float]
     acceleration: _containers.RepeatedScalarFieldContainer[float]
     cylinder_pressure: _containers.RepeatedScalarFieldContainer[float]
@@ -65,21 +66,24 @@ class Sensors(_message.Message):
     motor_torque: _containers.RepeatedScalarFieldContainer[float]
     car_mass: _containers.RepeatedScalarFieldContainer[float]
     regeneration_available: bool
-    def __init__(self, wheel_speed: _Optional[_Iterable[float]] = ..., acceleration: _Optional[_Iterable[float]] = ..., cylinder_pressure: _Optional[_Iterable[float]] = ..., coupler_force: _Optional[_Iterable[float]] = ..., motor_torque: _Optional[_Iterable[float]] = ..., car_mass: _Optional[_Iterable[float]] = ..., regeneration_available: _Optional[bool] = ...) -> None: ...
+    balise: float
+    def __init__(self, wheel_speed: _Optional[_Iterable[float]] = ..., acceleration: _Optional[_Iterable[float]] = ..., cylinder_pressure: _Optional[_Iterable[float]] = ..., coupler_force: _Optional[_Iterable[float]] = ..., motor_torque: _Optional[_Iterable[float]] = ..., car_mass: _Optional[_Iterable[float]] = ..., regeneration_available: _Optional[bool] = ..., balise: _Optional[float] = ...) -> None: ...
 
 class Demand(_message.Message):
-    __slots__ = ("brake", "emergency", "traction", "independent_brake", "reverse")
+    __slots__ = ("brake", "emergency", "traction", "independent_brake", "reverse", "hold_speed")
     BRAKE_FIELD_NUMBER: _ClassVar[int]
     EMERGENCY_FIELD_NUMBER: _ClassVar[int]
     TRACTION_FIELD_NUMBER: _ClassVar[int]
     INDEPENDENT_BRAKE_FIELD_NUMBER: _ClassVar[int]
     REVERSE_FIELD_NUMBER: _ClassVar[int]
+    HOLD_SPEED_FIELD_NUMBER: _ClassVar[int]
     brake: float
     emergency: bool
     traction: float
     independent_brake: float
     reverse: bool
-    def __init__(self, brake: _Optional[float] = ..., emergency: _Optional[bool] = ..., traction: _Optional[float] = ..., independent_brake: _Optional[float] = ..., reverse: _Optional[bool] = ...) -> None: ...
+    hold_speed: float
+    def __init__(self, brake: _Optional[float] = ..., emergency: _Optional[bool] = ..., traction: _Optional[float] = ..., independent_brake: _Optional[float] = ..., reverse: _Optional[bool] = ..., hold_speed: _Optional[float] = ...) -> None: ...
 
 class Motion(_message.Message):
     __slots__ = ("speed", "acceleration", "position", "gradient", "standstill", "axle_speed")
@@ -315,7 +319,7 @@ class Measurement(_message.Message):
     def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ..., sensors: _Optional[_Union[Sensors, _Mapping]] = ..., watchdog_tripped: _Optional[bool] = ...) -> None: ...
 
 class Truth(_message.Message):
-    __slots__ = ("header", "position", "speed", "acceleration", "car_speed", "wheel_speed", "axle_load", "rail_force", "brake_force", "motor_force", "friction", "coupler_force", "air_used")
+    __slots__ = ("header", "position", "speed", "acceleration", "car_speed", "wheel_speed", "axle_load", "rail_force", "brake_force", "motor_force", "friction", "coupler_force", "air_used", "front_position")
     HEADER_FIELD_NUMBER: _ClassVar[int]
     POSITION_FIELD_NUMBER: _ClassVar[int]
     SPEED_FIELD_NUMBER: _ClassVar[int]
@@ -329,6 +333,7 @@ class Truth(_message.Message):
     FRICTION_FIELD_NUMBER: _ClassVar[int]
     COUPLER_FORCE_FIELD_NUMBER: _ClassVar[int]
     AIR_USED_FIELD_NUMBER: _ClassVar[int]
+    FRONT_POSITION_FIELD_NUMBER: _ClassVar[int]
     header: Header
     position: float
     speed: float
@@ -342,7 +347,8 @@ class Truth(_message.Message):
     friction: _containers.RepeatedScalarFieldContainer[float]
     coupler_force: _containers.RepeatedScalarFieldContainer[float]
     air_used: float
-    def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ..., position: _Optional[float] = ..., speed: _Optional[float] = ..., acceleration: _Optional[float] = ..., car_speed: _Optional[_Iterable[float]] = ..., wheel_speed: _Optional[_Iterable[float]] = ..., axle_load: _Optional[_Iterable[float]] = ..., rail_force: _Optional[_Iterable[float]] = ..., brake_force: _Optional[_Iterable[float]] = ..., motor_force: _Optional[_Iterable[float]] = ..., friction: _Optional[_Iterable[float]] = ..., coupler_force: _Optional[_Iterable[float]] = ..., air_used: _Optional[float] = ...) -> None: ...
+    front_position: float
+    def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ..., position: _Optional[float] = ..., speed: _Optional[float] = ..., acceleration: _Optional[float] = ..., car_speed: _Optional[_Iterable[float]] = ..., wheel_speed: _Optional[_Iterable[float]] = ..., axle_load: _Optional[_Iterable[float]] = ..., rail_force: _Optional[_Iterable[float]] = ..., brake_force: _Optional[_Iterable[float]] = ..., motor_force: _Optional[_Iterable[float]] = ..., friction: _Optional[_Iterable[float]] = ..., coupler_force: _Optional[_Iterable[float]] = ..., air_used: _Optional[float] = ..., front_position: _Optional[float] = ...) -> None: ...
 
 class Event(_message.Message):
     __slots__ = ("header", "kind", "role", "text")

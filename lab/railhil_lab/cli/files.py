@@ -19,7 +19,7 @@ def list_builtins() -> None:
     from railhil.model.rail import CONDITIONS
     from railhil_lab.cli import terminal
 
-    for kind in ("scenario", "train", "map"):
+    for kind in ("scenario", "train", "track", "map"):
         rows = [(name, read_document(path).data.get("description", "")) for name, path in builtins(kind).items()]
         terminal.table((f"{kind.capitalize()}s", ""), rows)
         terminal.say("")
@@ -38,12 +38,11 @@ def check(
     from railhil_lab.checking import checked, describe
 
     for name in files:
-        model = checked(name, overrides or [])
-        print(
-            model.model_dump_json(by_alias=True, exclude_none=True, indent=2)
-            if resolved
-            else f"{name}: {describe(model)}"
-        )
+        model = checked(name, overrides or [], resolved)
+        if resolved and not isinstance(model, str):
+            print(model.model_dump_json(by_alias=True, exclude_none=True, indent=2))
+        else:
+            print(f"{name}: {describe(model)}")
 
 
 @app.command()

@@ -38,3 +38,7 @@ Secrets = Annotated[
     typer.Option(metavar="DIR", envvar=SECRETS_VARIABLE, help="A folder with the certificate and the tokens."),
 ]
 Insecure = Annotated[bool, typer.Option("--insecure", help="Listen beyond loopback without TLS and tokens.")]
+Laws = Annotated[
+    list[str] | None,
+    typer.Option("--law", metavar="ROLE=LAW", help="Your own law: module:Class, file.py:Class or exec:COMMAND."),
+]

@@ -13,6 +13,7 @@ from railhil_lab.cli.options import (
     Gateway,
     Insecure,
     Io,
+    Laws,
     Recordings,
     Redis,
     RigName,
@@ -38,14 +39,18 @@ def up(
     io: Io = None,
     secrets: Secrets = None,
     insecure: Insecure = False,
+    law: Laws = None,
 ) -> None:
     """Start a rig on this machine and keep it up until Ctrl-C. A service that dies is started again."""
+    from railhil_lab import laws
     from railhil_lab.cluster.local import LocalCluster
     from railhil_lab.interrupts import interruptible
 
     with (
         interruptible() as interrupted,
-        LocalCluster(recordings, redis, name, listen, interrupted, io, None, secrets, insecure) as cluster,
+        LocalCluster(
+            recordings, redis, name, listen, interrupted, io, None, secrets, insecure, laws=laws.from_options(law or ())
+        ) as cluster,
     ):
         cluster.keep_time(True)
         with cluster.client() as client:
@@ -80,6 +85,9 @@ def serve(
     recordings_limit: Annotated[
         int, typer.Option(metavar="MIB", min=1, help="The recorder deletes its oldest files to stay under this.")
     ] = RECORDINGS_LIMIT,
+    law: Annotated[
+        str | None, typer.Option(metavar="CLASS", help="Your own law: module:Class or file.py:Class.")
+    ] = None,
 ) -> None:
     """Run one service until SIGTERM or Ctrl-C."""
     from railhil_services.runtime.host import serve as host
@@ -100,6 +108,7 @@ def serve(
             secrets,
             insecure,
             recordings_limit,
+            law,
         )
     )
 

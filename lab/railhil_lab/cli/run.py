@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from railhil_lab.cli.options import AsJson, Clock, Io, Out, Overrides, Overwrite, Redis, ScenarioName
+from railhil_lab.cli.options import AsJson, Clock, Io, Laws, Out, Overrides, Overwrite, Redis, ScenarioName
 
 if TYPE_CHECKING:
     from railhil_lab.runner import Progress
@@ -19,6 +19,8 @@ _HEADLINES = (
     "stop_distance",
     "planned_distance",
     "stop_time",
+    "stop_error",
+    "overspeed",
     "slid_axles",
     "slipped_axles",
     "faulty_cars",
@@ -39,6 +41,7 @@ def run(
     rig: Annotated[
         str | None, typer.Option(metavar="HOST:PORT", help="Use a running rig instead of starting one.")
     ] = None,
+    law: Laws = None,
     io: Io = None,
     arm: Annotated[bool, typer.Option("--arm", help="Allow this run to energise real boards.")] = False,
 ) -> None:
@@ -47,13 +50,15 @@ def run(
 
     resolved = load_scenario(scenario, overrides or ())
 
+    from railhil_lab import laws
     from railhil_lab.cli import terminal
     from railhil_lab.interrupts import interruptible
     from railhil_lab.runner import Runner, summary_text
 
+    own = laws.from_options(law or ())
     first = f"Starting {resolved.name} on the {clock} clock (the first start compiles the twin)"
     with interruptible() as interrupted, terminal.progress_line(first, quiet=as_json) as show:
-        runner = Runner(clock.value, redis, rig, lambda progress: show(_in_words(progress)), interrupted, io, arm)
+        runner = Runner(clock.value, redis, rig, lambda progress: show(_in_words(progress)), interrupted, io, arm, own)
         result, folder = runner.run(resolved, out, overwrite)
     if as_json:
         print(summary_text(result), end="")

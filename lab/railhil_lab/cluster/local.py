@@ -2,14 +2,17 @@
 
 import contextlib
 import json
+import shlex
+import shutil
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from secrets import token_hex
 from typing import Any, Self
 
+from railhil.control.custom import OUTSIDE
 from railhil.errors import InputError, RigError
 from railhil.model.scenario import Scenario
 from railhil.v1.services_pb2 import Node
@@ -50,7 +53,9 @@ class LocalCluster:
         secrets: Path | None = None,
         insecure: bool = False,
         recordings_limit: int = RECORDINGS_LIMIT,
+        laws: Mapping[str, str] | None = None,
     ) -> None:
+        self._laws = dict(laws or {})
         self._shared: dict[str, Any] = {"secrets": secrets and str(secrets.resolve()), "insecure": insecure}
         self._shared["recordings_limit"] = recordings_limit
         self._credentials = Credentials.load(secrets) if secrets else Credentials()
@@ -107,8 +112,16 @@ class LocalCluster:
     def start(self, role: str) -> Child:
         """Also to replace one that has died, or to add a standby."""
         command = [sys.executable, "-P", "-m", *self._arguments(role)]
+        if self._is_outside(role):
+            program, *arguments = shlex.split(self._laws[role].removeprefix(OUTSIDE)) or [""]
+            if (found := shutil.which(program)) is None:
+                raise InputError(f"--law {role}: there is no program '{program}'")
+            command = [found, *arguments]
         child = Child(
-            role, command, self._folder / f"{role}.log", _ONE_THREAD | _ONLY_OUR_LOG | {REDIS_VARIABLE: self.url}
+            role,
+            command,
+            self._folder / f"{role}.log",
+            _ONE_THREAD | _ONLY_OUR_LOG | {REDIS_VARIABLE: self.url, "RAILHIL_RIG": self.name},
         )
         self.children[role] = child
         self._started.append(child)
@@ -139,6 +152,8 @@ class LocalCluster:
     def wait_until_ready(self) -> None:
         deadline = time.monotonic() + _PATIENCE
         for role in SERVICES:
+            if self._is_outside(role):
+                continue  # it need not register; the gateway calls for it when a run begins
             child = self.children[role]
             while not ((node := self.node(child)) and node.healthy and node.active):
                 if not child.alive:
@@ -166,12 +181,16 @@ class LocalCluster:
         for child in self._started:
             child.stop()
 
+    def _is_outside(self, role: str) -> bool:
+        return self._laws.get(role, "").startswith(OUTSIDE)
+
     def _arguments(self, role: str) -> list[str]:
         if role == BOARDS and self._emulate is not None:
             scenario = self._folder / "boards.json"
             scenario.write_text(self._emulate.to_json(), encoding="utf-8")
             return ["railhil_services.boards", str(self._io), str(scenario), *map(str, self._ports)]
         options: dict[str, object] = {"role": role, "rig": self.name, "recordings": str(self.recordings)}
+        options["law"] = self._laws.get(role)
         if role == "gateway":
             options |= {"listen": self._listen, "io": self._io, "emulated_ports": self._ports}
         return ["railhil_services", json.dumps(options | self._shared)]

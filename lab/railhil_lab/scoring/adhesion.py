@@ -29,7 +29,7 @@ class AdhesionScorer:
         self._inertia = float(layout.axle_inertia(layout.car_mass * scenario.actual.mass).sum())
         lengths = layout.per_car(lambda vehicle: vehicle.length)
         setback = (np.cumsum(lengths) - lengths / 2)[layout.axle_car] - layout.bogie_offset - layout.axle_offset
-        self._start = scenario.start.position - setback
+        self._start = scenario.start_position - setback
         self._achieved = self._available = 0.0
 
     @property

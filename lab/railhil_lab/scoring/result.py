@@ -17,6 +17,7 @@ from railhil.model.signals import BOARDS_IN_CONTROL
 from railhil_lab.scoring import brakes
 from railhil_lab.scoring.adhesion import AdhesionScorer
 from railhil_lab.scoring.interventions import InterventionScorer
+from railhil_lab.scoring.journey import JourneyScorer
 from railhil_lab.scoring.protection import ProtectionScorer
 from railhil_lab.scoring.sensed import NEEDS_TRUTH, as_sensed
 from railhil_lab.scoring.stopping import StopScorer
@@ -50,6 +51,9 @@ class Result:
         self._wheels = WheelScorer(self.layout, scenario.period)
         self._protection = ProtectionScorer(self.layout.axles, scenario.period)
         self._adhesion = AdhesionScorer(scenario, self.layout)
+        self._journey = (
+            JourneyScorer(scenario.route(), scenario.start_position) if scenario.driver == "fastest" else None
+        )
         self._interventions = InterventionScorer()
         self._applications: dict[float, BrakeApplication] = {}  # by start: a later word on one replaces the earlier
         self._digest = hashlib.sha256()
@@ -83,6 +87,8 @@ class Result:
         if truth:
             self._has_truth = True
             self.stop.add(time, truth.position, truth.speed, truth.acceleration, demand)
+            if self._journey is not None:
+                self._journey.add(time, truth, bool(demand and demand.brake))
             self._wheels.add(truth, pulling=bool(demand and demand.traction and not demand.emergency))
         if state and tick.actuation:
             applied = tick.actuation.applied
@@ -111,6 +117,7 @@ class Result:
     def metrics(self) -> dict[str, Any]:
         """By their keys in summary.json."""
         found = self.stop.metrics() | self._wheels.metrics() | self._protection.metrics() if self._has_truth else {}
+        found |= self._journey.metrics() if self._journey else {}
         found["adhesion_used_pct"] = self._adhesion.percent
         found["interventions"] = self._interventions.count
         found["faulty_cars"] = brakes.faulty_cars(self.applications) if self.applications else None
@@ -157,7 +164,7 @@ class Result:
         if self.rig_failure:
             return f"RIG FAILED: {self.rig_failure}"
         if self.ending.outcome == "time_limit":
-            return f"FAILED: the train had not stopped at the time limit of {self.scenario.time_limit:g} s"
+            return f"FAILED: the train had not stopped at the time limit of {self.scenario.longest_time:g} s"
         if missed := [check.expectation.name for check in self.checks if not check.passed]:
             return f"FAILED: {', '.join(missed)}"
         return "PASSED" if self.checks else "PASSED (the scenario expects nothing)"

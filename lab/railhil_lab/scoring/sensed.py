@@ -29,4 +29,5 @@ def as_sensed(state: State, layout: Layout) -> Truth:
         friction=unknown,
         coupler_force=np.nan_to_num(state.sensors.coupler_force),
         air_used=0.0,
+        front_position=motion.position,
     )

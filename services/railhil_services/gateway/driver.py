@@ -1,24 +1,33 @@
-"""The driver: a scenario's steps, until someone takes the handles."""
+"""The driver: a scenario's steps or the fastest driver, until someone takes the handles."""
 
 from collections import deque
 from dataclasses import replace
 
-from railhil.frames import Demand
+from railhil.control.driving import FastestDriver
+from railhil.frames import Demand, Motion, Sensors
+from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario, Step
 
 
-class ScriptedDriver:
-    def __init__(self, scenario: Scenario) -> None:
+class Driver:
+    def __init__(self, scenario: Scenario, layout: Layout) -> None:
         self._scenario = scenario
-        self._steps = deque(sorted(scenario.driver, key=lambda step: step.at))
+        self._steps = deque(sorted(scenario.steps, key=lambda step: step.at))
         self._demand = Demand(reverse=scenario.start.speed < 0)
         self._manual = False
+        self._fastest = None
+        if scenario.driver == "fastest":
+            self._fastest = FastestDriver(
+                layout, scenario.route(), scenario.period, scenario.start_position, scenario.dwell
+            )
 
     @property
     def finished(self) -> bool:
-        return not self._steps
+        return self._fastest.finished if self._fastest else not self._steps
 
-    def demand(self, tick: int) -> Demand:
+    def demand(self, tick: int, sensors: Sensors, motion: Motion) -> Demand:
+        if self._fastest is not None:
+            return self._fastest.demand(tick, sensors, motion)
         while self._steps and self._scenario.tick_at(self._steps[0].at) <= tick:
             self._demand = _after(self._demand, self._steps.popleft())
         return self._demand
@@ -27,7 +36,7 @@ class ScriptedDriver:
         """True the first time."""
         first, self._manual = not self._manual, True
         self._steps.clear()
-        self._demand = demand
+        self._demand, self._fastest = demand, None
         return first
 
 

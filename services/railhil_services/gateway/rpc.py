@@ -56,7 +56,7 @@ class GatewayServicer(rpc.GatewayServiceServicer):
     @refusing
     def Drive(self, request: api.DriveRequest, context: grpc.ServicerContext) -> api.DriveResponse:
         demand = from_message(Demand, request.demand)
-        for name, most in (("brake", 10), ("traction", 1), ("independent_brake", 1)):
+        for name, most in (("brake", 10), ("traction", 1), ("independent_brake", 1), ("hold_speed", 150)):
             if not 0 <= (value := getattr(demand, name)) <= most:
                 raise InputError(f"demand.{name}: {value} is out of range, which is 0 to {most}")
         with self._gateway.lock:

@@ -11,7 +11,7 @@ from railhil.model.faults import Fault
 from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
 from railhil_services.gateway.arbiter import Arbiter
-from railhil_services.gateway.driver import ScriptedDriver
+from railhil_services.gateway.driver import Driver
 
 _SETTLING_TIME = 1.0  # s at rest before a run counts as stopped
 
@@ -28,7 +28,7 @@ class Sequencer:
         self.outcome = ""
         self.failure = ""
         self.events: list[Event] = []
-        self.driver = ScriptedDriver(scenario)
+        self.driver = Driver(scenario, self.layout)
         self.arbiter = Arbiter(self.layout, self.events.append)
         self.odometry = Odometry(self.layout, scenario.period)
         self._faults = deque(sorted(scenario.faults, key=lambda fault: fault.at))
@@ -42,10 +42,11 @@ class Sequencer:
             # A failed load sensor must not leave a car unbraked.
             self._mass = np.where(sensors.car_mass > 0, sensors.car_mass, self.layout.car_mass)
             sensors = replace(sensors, car_mass=self._mass)
-        demand = self.driver.demand(self.tick)
+        motion = self.odometry.step(sensors, self._applied)
+        demand = self.driver.demand(self.tick, sensors, motion)
         if self.failure:
             demand = replace(demand, emergency=True)
-        self.state = State(self.tick, sensors, demand, self.odometry.step(sensors, self._applied), self._applied)
+        self.state = State(self.tick, sensors, demand, motion, self._applied)
         return self.state
 
     def finish(self, timing: Timing, valve_requests: Floats | None = None) -> Actuation:
@@ -90,5 +91,5 @@ class Sequencer:
         if isinstance(scenario.until, float):
             return "time" if self.tick >= scenario.tick_at(scenario.until) else ""
         return (
-            "time_limit" if scenario.until == "stopped" and self.tick >= scenario.tick_at(scenario.time_limit) else ""
+            "time_limit" if scenario.until == "stopped" and self.tick >= scenario.tick_at(scenario.longest_time) else ""
         )

@@ -8,7 +8,8 @@ from typing import Any
 import grpc
 import numpy as np
 
-from railhil.control.law import Law
+from railhil.control.custom import load_law
+from railhil.control.law import Law, failure_event, law_event
 from railhil.control.roles import LAWS, build_law
 from railhil.errors import InputError
 from railhil.frames import Event, State
@@ -31,18 +32,24 @@ class ControllerService(Follower, rpc.ControllerServiceServicer):
     def __init__(self, options: Options) -> None:
         super().__init__(options, ["run", "state"])
         self._retuned = self._failing = False
+        if options.law:
+            load_law(options.law)  # so that a mistake shows now, and not at the first run
         np.seterr(all="ignore")  # a NaN is the gateway's to refuse; warnings about it would only stall the loop
 
     def prepare(self, run: pb.Run) -> None:
         nominal = Nominal.model_validate_json(run.nominal)
         self._settings = getattr(nominal.control, self.role)
-        self._law = build_law(self.role, nominal)
+        self._law = build_law(self.role, nominal, self.options.law)
         self._retuned = self._failing = False
 
     def handle(self, stream: str, message: Any) -> None:
         began = time.perf_counter()
         if not self.advance_to(message.header.tick):
             return
+        if stream not in self.latest and self.options.law:
+            self.report(law_event(self.role, self.options.law))
+        if stream not in self.latest and self.tick > 0:
+            self.report(Event("restarted", self.role, f"{self.role} has started afresh"))
         self.latest[stream] = message
         if self._retuned:
             self._retuned = False
@@ -61,7 +68,7 @@ class ControllerService(Follower, rpc.ControllerServiceServicer):
         if not self._failing:
             self._failing = True
             _log.exception("the law failed")
-            self.report(Event("error", self.role, f"the {self.role} law failed: {error!r}"))
+            self.report(failure_event(self.role, error))
 
     def add_rpcs(self, server: grpc.Server) -> list[str]:
         rpc.add_ControllerServiceServicer_to_server(self, server)

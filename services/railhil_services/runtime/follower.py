@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Iterable
 from typing import Any
 
+from railhil.errors import InputError
 from railhil.frames import Event
 from railhil.v1 import frames_pb2 as pb
 from railhil_services.runtime import streams
@@ -109,7 +110,7 @@ class Follower(Service):
         try:
             self.prepare(run)
             self.ready = True
-        except (ValueError, OSError) as error:
+        except (ValueError, OSError, InputError) as error:
             self._refusal = str(error)
             _log.error("cannot take part in run %s: %s", run.run_id, error)
         if run.phase == pb.PHASE_PREPARING:

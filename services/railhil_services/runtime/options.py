@@ -41,6 +41,7 @@ class Options:
     secrets: Path | None = None
     insecure: bool = False
     recordings_limit: int = RECORDINGS_LIMIT
+    law: str | None = None  # a user's class in place of the role's own
 
     def __post_init__(self) -> None:
         check_rig_name(self.rig)

@@ -42,6 +42,8 @@ class DecelerationController:
         ramp = max(2 * (train.free_running_time - blender.dead_time - blender.lag), _SHORTEST_RAMP)
         self._jerk = settings.jerk_limit or train.service_deceleration / ramp
         self._pi.tune(settings.response_time or max(train.free_running_time - blender.dead_time, 2 * blender.lag))
+        # Slow enough for a brake that releases far more slowly than it applies.
+        self._holding_time = 3 * (blender.dead_time + blender.lag + float(self._layout.release_lag.mean()))
         self._catch_up_time = settings.response_time or 2 * (blender.dead_time + blender.lag)
 
     def step(self, state: State) -> DecelerationCommand:
@@ -62,8 +64,8 @@ class DecelerationController:
             self._take_over(state, air_gain, speed, deceleration)
         elif demand < _REPLANNING_DROP * self._last_demand or self._last_demand == 0:
             self._plan.restart(speed, max(deceleration, 0.0) if self._last_demand else 0.0)
-        self._plan.step(demand, speed)
-        self._last_demand = demand
+        self._last_demand = 0.0 if state.demand.hold_speed else demand
+        self._plan.step(self._last_demand, speed)
 
         ceiling = blender.ceiling(air_gain)
         useful = min(ceiling, self._most_in_a_slide(demand - uphill, sliding))
@@ -72,6 +74,10 @@ class DecelerationController:
             wanted = self._holding_effort(state) if holding else 0.0
             self._pi.take_over(self._effort, 0.0)
             self._extra = 0.0
+        elif state.demand.hold_speed and settings.law != "open":
+            excess = speed + blender.shortfall - state.demand.hold_speed
+            wanted = min(excess / self._holding_time - uphill - self._response.drag, useful)
+            self._pi.take_over(self._effort, 0.0)
         elif profile:
             wanted = min(self._follow_profile(demand, speed, uphill + self._response.drag), useful)
         elif settings.law == "pi":

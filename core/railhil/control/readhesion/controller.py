@@ -12,7 +12,6 @@ from railhil.model.control import ReadhesionSettings
 from railhil.model.layout import Layout
 from railhil.model.units import GRAVITY
 
-_CRAWL = 0.1  # m/s
 _TRIM_FADE = 0.2  # s (assumed)
 
 
@@ -27,7 +26,6 @@ class ReadhesionController:
         self._settings = settings
         self._driven = driven = np.flatnonzero(layout.driven)
         self._full = layout.max_traction[driven]
-        self._power = layout.max_power[driven]
         self._force_per_torque = layout.force_per_torque[driven]
         self._rotating_mass = layout.rotating_mass[driven]
         self._rated_mu = self._full / (GRAVITY * layout.axle_mass(layout.car_mass)[driven])
@@ -58,7 +56,7 @@ class ReadhesionController:
         recovery.step(wheels, motor_force, settings)
 
         mu = demand.traction * np.minimum(settings.full_notch_mu, self._rated_mu)
-        power_limit = self._power / max(abs(wheels.reference), _CRAWL)
+        power_limit = self._layout.power_limit(wheels.reference)[self._driven]
         wanted = self._wanted(mu, np.minimum(self._full, demand.traction * power_limit), pull_per_mass)
         step = self._full * (self._period / settings.ramp_time)
         self._ramped = np.minimum(np.maximum(wanted, self._ramped - step), self._ramped + step)

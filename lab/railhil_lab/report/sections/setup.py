@@ -15,6 +15,8 @@ def section(run: Signals) -> Section:
         ("Train", scenario.train.name),
         ("Cars and axles", f"{layout.cars} and {layout.axles}"),
         ("Nominal mass", f"{layout.car_mass.sum() / 1e3:.1f} t"),
+        *(("Assumed for the train", note) for note in scenario.train.assumed),
+        *(("Assumed for the track", note) for note in scenario.track.assumed),
         ("Deceleration law", scenario.control.deceleration.law),
         ("Clock", f"{result.clock}, {scenario.rate:g} Hz"),
         ("Seed", str(scenario.seed)),

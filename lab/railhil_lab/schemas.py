@@ -1,0 +1,44 @@
+"""JSON Schemas for editors. They describe files as people write them, short forms included."""
+
+from typing import Any
+
+from railhil.model.base import Model
+from railhil.model.expectations import FIGURES
+from railhil.model.iomap import IoMap
+from railhil.model.scenario import Scenario
+from railhil.model.track import Track
+from railhil.model.train import Train
+
+MODELS: dict[str, type[Model]] = {"scenario": Scenario, "train": Train, "track": Track, "map": IoMap}
+
+_TEXT = {"type": "string"}
+_QUANTITY = {"type": ["string", "number"]}
+_STRETCH = {"anyOf": [{"$ref": "#/$defs/Stretch"}, _TEXT]}
+_RAIL = {"anyOf": [*_STRETCH["anyOf"], {"type": "array", "items": _STRETCH}]}
+# What the models accept besides their own types.
+_ALSO: dict[tuple[str, str], dict[str, Any]] = {
+    ("Scenario", "train"): _TEXT,
+    ("Scenario", "track"): _TEXT,
+    ("Scenario", "rail"): _RAIL,
+    ("Scenario", "driver"): {"const": "fastest"},
+    ("Fault", "rail"): _RAIL,
+    ("Train", "formation"): {"type": "array", "items": {"anyOf": [{"$ref": "#/$defs/Group"}, _TEXT]}},
+    ("Vehicle", "link_height"): _TEXT,
+    ("Entry", "range"): {"type": "array", "items": _QUANTITY},
+    **{("Entry", key): _QUANTITY for key in ("index", "scale", "offset", "safe")},
+    **{("Limits", key): _QUANTITY for key in ("min", "max")},
+}
+
+
+def schema(kind: str) -> dict[str, Any]:
+    root = MODELS[kind].model_json_schema(by_alias=True)
+    for name, model in {root["title"]: root, **root.get("$defs", {})}.items():
+        for key, field in model.get("properties", {}).items():
+            field.pop("title", None)
+            if isinstance(field.get("default"), float):
+                del field["default"]  # it is in SI, and an editor would insert it without its unit
+            if (name, key) in _ALSO:
+                model["properties"][key] = {"anyOf": [field, _ALSO[name, key]]}
+    if kind == "scenario":
+        root["properties"]["expect"]["propertyNames"] = {"enum": sorted({*FIGURES, *(f.key for f in FIGURES.values())})}
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **root}

@@ -1,0 +1,1 @@
+"""Grids and Monte Carlo campaigns over a scenario's keys."""

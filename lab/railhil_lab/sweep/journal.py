@@ -1,0 +1,134 @@
+"""A sweep's folder: its definition, and for each shard a file that grows by a line a case."""
+
+import contextlib
+import fcntl
+import os
+import re
+import uuid
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from pydantic import ValidationError
+
+from railhil.errors import InputError
+from railhil.model.document import MAX_BYTES
+from railhil.model.text import read_text
+from railhil_lab.sweep.definition import Sweep
+from railhil_lab.sweep.records import Record
+
+DEFINITION = "sweep.json"
+CSV, SUMMARY, PAGE = RESULTS = ("results.csv", "summary.json", "report.html")
+_JOURNALS = "cases-*-of-*.jsonl"
+_INDEX_VARIABLE = "JOB_COMPLETION_INDEX"
+
+
+class Shard(NamedTuple):
+    position: int = 0
+    total: int = 1
+
+    @classmethod
+    def parse(cls, text: str) -> "Shard":
+        whole = text if "/" in text else f"{os.environ.get(_INDEX_VARIABLE, '')}/{text}"
+        match = re.fullmatch(r"([0-9]{1,6})/([0-9]{1,6})", whole)
+        if match is None or int(match[1]) >= int(match[2]):
+            raise InputError(f"--shard {text}: write I/N with I from 0 to N-1, or N with I in {_INDEX_VARIABLE}")
+        return cls(int(match[1]), int(match[2]))
+
+    def cases(self, sweep: Sweep) -> range:
+        return range(self.position, sweep.size, self.total)
+
+
+def definition_in(folder: Path) -> Sweep:
+    if not (folder / DEFINITION).is_file():
+        raise InputError(f"{folder}: holds no sweep")
+    try:
+        return Sweep.model_validate_json(read_text(folder / DEFINITION, MAX_BYTES))
+    except ValidationError:
+        raise InputError(f"{folder / DEFINITION}: damaged, or from another version of railhil") from None
+
+
+def claim(folder: Path, sweep: Sweep) -> None:
+    """Makes the folder this sweep's, unless it holds other results."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        taken = [name for name in RESULTS if (folder / name).exists()]
+        if not (folder / DEFINITION).exists():
+            if taken:
+                raise InputError(f"{folder}: already holds {taken[0]}; choose another --out")
+            with replacing(folder / DEFINITION) as draft:
+                draft.write_text(sweep.model_dump_json(indent=2) + "\n", encoding="utf-8")
+    except OSError as error:
+        cause = "not a folder" if isinstance(error, FileExistsError) else (error.strerror or "").lower()
+        raise InputError(f"{folder}: {cause}") from None
+    _require(folder, sweep)
+
+
+def _require(folder: Path, sweep: Sweep) -> None:
+    if differing := [name for name, value in definition_in(folder) if value != getattr(sweep, name)]:
+        what = ", ".join(name for name in differing if name != "contents") or "scenario, train, track or law files"
+        raise InputError(f"{folder}: holds a different sweep (other {what}); choose another folder")
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Gives a file to write, which takes the place of `path` once it is whole."""
+    draft = path.with_name(f".unfinished-{uuid.uuid4().hex}")
+    try:
+        yield draft
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def appending(folder: Path, shard: Shard) -> Iterator[Callable[[Record], None]]:
+    with (folder / f"cases-{shard.position}-of-{shard.total}.jsonl").open("a+b") as file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(f"{folder}: this sweep is already running there") from None
+        except OSError:
+            pass  # some network file systems have no locks
+        file.seek(0)
+        file.truncate(file.read().rfind(b"\n") + 1)  # a torn last line
+
+        def append(record: Record) -> None:
+            file.write(record.model_dump_json().encode() + b"\n")
+            file.flush()
+
+        yield append
+
+
+def records_in(folders: Sequence[Path], sweep: Sweep) -> dict[int, Record]:
+    records: dict[int, Record] = {}
+    fingerprint, size = sweep.fingerprint, sweep.size
+    for path in _journals(folders):
+        for line, text in enumerate(path.read_bytes().split(b"\n")[:-1], start=1):
+            try:
+                record = Record.model_validate_json(text)
+            except ValidationError:
+                raise InputError(f"{path}, line {line}: damaged; delete the line to run its case again") from None
+            if record.sweep != fingerprint or not 0 <= record.case < size:
+                raise InputError(f"{path}, line {line}: belongs to a different sweep")
+            if record.case not in records or records[record.case].status == "crashed":
+                records[record.case] = record
+    return records
+
+
+def merged(folders: Sequence[Path]) -> tuple[Sweep, list[Record]]:
+    """Every case, or an error that names the shards which lack some."""
+    sweep = definition_in(folders[0])
+    for folder in folders[1:]:
+        _require(folder, sweep)
+    records = records_in(folders, sweep)
+    if missing := [number for number in range(sweep.size) if number not in records]:
+        totals = [int(match[1]) for path in _journals(folders) if (match := re.search(r"-([1-9]\d*)$", path.stem))]
+        total = max(totals, default=1)
+        shards = ", ".join(f"{index}/{total}" for index in sorted({number % total for number in missing}))
+        raise InputError(f"{folders[0]}: lacks {len(missing)} of {sweep.size} cases; run or resume shard {shards}")
+    return sweep, [records[number] for number in range(sweep.size)]
+
+
+def _journals(folders: Sequence[Path]) -> list[Path]:
+    return [path for folder in folders for path in sorted(folder.glob(_JOURNALS))]

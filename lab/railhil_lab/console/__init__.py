@@ -1,0 +1,1 @@
+"""A live web page for a running rig."""

@@ -37,7 +37,7 @@ def write(
         Section(
             "Distributions",
             table=Table(["Figure", *PERCENTILES], rows),
-            plots=[histogram(f.label, _label(f), "Cases", list(found.values())) for f, found in plotted.items()],
+            plots=[_distribution(f, found) for f, found in plotted.items()],
         ),
     ]
     for key in [each.key for each in sweep.parameters]:
@@ -46,6 +46,11 @@ def write(
         sections.append(Section(f"Against {key}", plots=plots))
     subtitle = " ".join([*map(str, sweep.parameters), f"--samples {sweep.samples} --seed {sweep.seed}"])
     write_page(path, f"Sweep of {sweep.scenario}", summary["verdict"], summary["passed"], sections, subtitle=subtitle)
+
+
+def _distribution(figure: Figure, found: dict[int, float]) -> Plot:
+    values = [float(f"{value:.7g}") for value in found.values()]  # a spread of a few bits cannot be cut into bins
+    return histogram(figure.label, _label(figure), "Cases", values)
 
 
 def _axis(key: str, texts: tuple[str, ...]) -> tuple[str, Sequence[Any]]:

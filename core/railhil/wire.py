@@ -4,10 +4,13 @@ import dataclasses
 import types
 import typing
 from collections.abc import Callable
-from functools import cache, partial
+from functools import cache
+from operator import attrgetter
 from typing import Any, TypeVar
 
 import numpy as np
+from google.protobuf import descriptor_pool, message_factory
+from google.protobuf.descriptor_pb2 import FieldDescriptorProto, FileDescriptorProto
 
 from railhil.frames import Floats, Ints
 from railhil.v1 import frames_pb2
@@ -15,57 +18,103 @@ from railhil.v1 import frames_pb2
 Frame = TypeVar("Frame")
 Convert = Callable[[Any], Any]
 
-
-def message_type(frame_type: type) -> Any:
-    return getattr(frames_pb2, frame_type.__name__)
-
-
-def to_message(frame: Any, header: frames_pb2.Header | None = None) -> Any:
-    values = _values(frame)
-    if header is not None:
-        values["header"] = header
-    return message_type(type(frame))(**values)
-
-
-def from_message(frame_type: type[Frame], message: Any) -> Frame:
-    fields = _fields(typing.cast(type, frame_type))
-    return frame_type(
-        *[
-            None if optional and not message.HasField(name) else read(getattr(message, name))
-            for name, optional, _, read in fields
-        ]
-    )
-
-
-def tidied(frame: Frame) -> Frame:
-    """A copy in which each field has its declared type, though it was given as a list or an array of another kind."""
-    frame_type = typing.cast(type, type(frame))
-    return frame_type(*[read(getattr(frame, name)) for name, _, _, read in _fields(frame_type)])
-
-
-def _values(frame: Any) -> dict[str, Any]:
-    frame_type: type = type(frame)
-    return {name: write(getattr(frame, name)) for name, _, write, _ in _fields(frame_type)}
+_DOUBLE = np.dtype("<f8")
 
 
 @cache
-def _fields(frame_type: type) -> list[tuple[str, bool, Convert, Convert]]:
-    hints = typing.get_type_hints(frame_type)
-    return [(name, isinstance(hint, types.UnionType), *_converters(hint)) for name, hint in hints.items()]
+def _packed_pool() -> descriptor_pool.DescriptorPool:
+    described = FileDescriptorProto()
+    frames_pb2.DESCRIPTOR.CopyToProto(described)
+    for message in described.message_type:
+        for field in message.field:
+            if (field.type, field.label) == (FieldDescriptorProto.TYPE_DOUBLE, FieldDescriptorProto.LABEL_REPEATED):
+                field.type, field.label = FieldDescriptorProto.TYPE_BYTES, FieldDescriptorProto.LABEL_OPTIONAL
+    pool = descriptor_pool.DescriptorPool()
+    pool.Add(described)
+    return pool
 
 
-def _converters(hint: Any) -> tuple[Convert, Convert]:
-    """How to write a field of this type, and how to read it."""
+@cache
+def packed(name: str) -> Any:
+    """The message type, with each `repeated double` declared as `bytes`.
+
+    The two are the same on the wire, and an array is then copied whole instead of number by number. It cannot read
+    arrays that were sent unpacked, which protobuf allows, so it is not for reading what outside programs write.
+    """
+    return message_factory.GetMessageClass(_packed_pool().FindMessageTypeByName(f"railhil.v1.{name}"))
+
+
+def encode(frame: Any, header: dict[str, Any] | None = None) -> bytes:
+    """Two encodings in a row read as one message, so a header may also be put in front of one made without."""
+    return bytes(packed(type(frame).__name__)(header=header, **_codec(type(frame)).values(frame)).SerializeToString())
+
+
+def to_message(frame: Any) -> Any:
+    name = type(frame).__name__
+    values = _codec(type(frame)).values(frame)
+    return getattr(frames_pb2, name).FromString(packed(name)(**values).SerializeToString())
+
+
+def from_message(frame_type: type[Frame], message: Any) -> Frame:
+    """From either kind of message. Given a frame instead, it makes a copy whose fields have their declared types."""
+    return typing.cast(Frame, _codec(typing.cast(type, frame_type)).frame(message))
+
+
+def _to_bytes(array: Floats) -> bytes:
+    return np.asarray(array, _DOUBLE).tobytes()
+
+
+def _to_floats(field: Any) -> Floats:
+    if type(field) is bytes:
+        return np.frombuffer(bytearray(field), _DOUBLE, len(field) // 8)
+    return np.array(field, np.float64)
+
+
+def _to_ints(field: Any) -> Ints:
+    return np.array(field, np.int64)
+
+
+class _Codec:
+    def __init__(self, frame_type: type) -> None:
+        hints = typing.get_type_hints(frame_type)
+        self._type, self._names, self._fields = frame_type, tuple(hints), attrgetter(*hints)
+        converters = [(place, *pair) for place, hint in enumerate(hints.values()) if (pair := _converters(hint))]
+        self._writers = [(place, write) for place, write, _ in converters]
+        self._readers = [(place, read) for place, _, read in converters]
+        self._optional = [
+            (p, name) for p, (name, hint) in enumerate(hints.items()) if isinstance(hint, types.UnionType)
+        ]
+
+    def values(self, frame: Any) -> dict[str, Any]:
+        values = list(self._fields(frame))
+        for place, write in self._writers:
+            values[place] = None if values[place] is None else write(values[place])
+        return dict(zip(self._names, values, strict=True))
+
+    def frame(self, message: Any) -> Any:
+        values = list(self._fields(message))
+        for place, name in self._optional:
+            values[place] = values[place] if message.HasField(name) else None
+        for place, read in self._readers:
+            values[place] = None if values[place] is None else read(values[place])
+        return self._type(*values)
+
+
+_codec = cache(_Codec)
+
+
+def _converters(hint: Any) -> tuple[Convert, Convert] | None:
+    """How to write a field of this type, and how to read it; None for numbers and text, which need nothing."""
     if isinstance(hint, types.UnionType):  # a frame or None
-        return (lambda frame: frame and _values(frame)), _converters(typing.get_args(hint)[0])[1]
+        hint = typing.get_args(hint)[0]
     if hint == Floats:
-        return np.ndarray.tolist, partial(np.array, dtype=np.float64)
+        return _to_bytes, _to_floats
     if hint == Ints:
-        return np.ndarray.tolist, partial(np.array, dtype=np.int64)
+        return np.ndarray.tolist, _to_ints
     if isinstance(hint, type) and dataclasses.is_dataclass(hint):
-        return _values, partial(from_message, hint)
-    if typing.get_origin(hint) is list and dataclasses.is_dataclass(item := typing.get_args(hint)[0]):
-        write, read = _converters(item)
+        return _codec(hint).values, _codec(hint).frame
+    if typing.get_origin(hint) is list and (inner := _converters(typing.get_args(hint)[0])):
+        write, read = inner
         return (lambda frames: [write(frame) for frame in frames]), (lambda messages: [read(m) for m in messages])
-    plain = typing.get_origin(hint) or hint
-    return plain, plain
+    plain = bool if hint is bool else typing.get_origin(hint)
+    return (plain, plain) if plain else None

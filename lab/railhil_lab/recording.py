@@ -19,10 +19,10 @@ from railhil.model.loading import parse_scenario
 from railhil.model.scenario import Scenario
 from railhil.truth import Truth
 from railhil.v1 import frames_pb2 as pb
-from railhil.wire import from_message, to_message
+from railhil.wire import encode, from_message
 from railhil_lab.ticks import Ending, Happening, Item, Tick
 from railhil_services.recorder.file import METADATA, RECORDING_FORMAT, RecordingFile
-from railhil_services.runtime.streams import MESSAGES
+from railhil_services.runtime.streams import MESSAGES, READ_AS
 
 RECORDING = "run.mcap"
 
@@ -65,7 +65,7 @@ class Recording:
     def _parts(self) -> Iterator[Ending | Happening | tuple[int, str, Any]]:
         for stream, tick, frame in _messages(self.path):
             try:
-                message = MESSAGES[stream].FromString(frame)
+                message = READ_AS[stream].FromString(frame)
             except DecodeError:
                 continue
             if stream == "events":
@@ -149,8 +149,7 @@ def recorded(items: Iterable[Item], scenario: Scenario, path: Path) -> Iterator[
     file = RecordingFile(path, run, scenario.period)
 
     def write(stream: str, tick: int, frame: Any) -> None:
-        header = pb.Header(run_id=run.run_id, tick=tick, writer="inline", valid=True)
-        file.write(stream, tick, to_message(frame, header).SerializeToString())
+        file.write(stream, tick, encode(frame, {"run_id": run.run_id, "tick": tick, "writer": "inline", "valid": True}))
 
     try:
         for item in items:

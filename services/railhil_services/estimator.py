@@ -1,5 +1,6 @@
 """The estimator as a service. Nobody waits for it, so it runs without real-time priority."""
 
+import time
 from typing import Any
 
 import grpc
@@ -10,9 +11,10 @@ from railhil.v1 import services_pb2 as api
 from railhil.v1 import services_pb2_grpc as rpc
 from railhil_services.runtime.controller import ControllerService
 from railhil_services.runtime.options import Options
+from railhil_services.runtime.service import IDLE_WAIT
 
 _MOST_APPLICATIONS = 20
-_TICKS_BETWEEN_PROGRESS = 25
+_BATCH_TIME = 0.04  # s; waking for every state would take CPU from the loop
 
 
 class EstimatorService(ControllerService, rpc.EstimatorServiceServicer):
@@ -32,14 +34,18 @@ class EstimatorService(ControllerService, rpc.EstimatorServiceServicer):
     def keep_time(self, realtime: bool) -> None:
         pass
 
-    def handle(self, stream: str, message: Any) -> None:
-        before = self.latest.get(self.role)
-        super().handle(stream, message)
-        if (estimate := self.latest.get(self.role)) is not None and estimate is not before:
-            for application in estimate.applications:
-                self._note(application)
-        if self.run.clock == "lockstep" and self.tick % _TICKS_BETWEEN_PROGRESS == 0:
+    def turn(self, timeout: float = IDLE_WAIT) -> None:
+        before = self.tick
+        super().turn(timeout)
+        if self.tick != before and self.run.clock == "lockstep":
             self.tell_progress()
+        time.sleep(_BATCH_TIME if self.tick != before else 0)
+
+    def publish(self, stream: str, frame: Any, tick: int, valid: bool = True) -> None:
+        super().publish(stream, frame, tick, valid)
+        if stream == self.role and frame.applications:
+            for application in self.newest(stream).applications:
+                self._note(application)
 
     def _note(self, application: pb.BrakeApplication) -> None:
         earlier = [other for other in self._applications if other.start != application.start]

@@ -7,7 +7,6 @@ import numpy as np
 
 from railhil.frames import Actuation, Applied, Event, Measurement
 from railhil.model.faults import Fault
-from railhil.model.loading import load_scenario
 from railhil.model.scenario import Scenario
 from railhil.v1 import frames_pb2 as pb
 from railhil.wire import from_message
@@ -17,11 +16,13 @@ from railhil_services.runtime.service import IDLE_WAIT
 from railhil_services.watchdog import WATCHDOG_TIME, Runout
 from railhil_twin import Twin
 
+_ANY_TRAIN = {"format": 1, "train": {"format": 1, "vehicles": {"car": {"mass": "40000 kg"}}, "formation": ["car"]}}
+
 
 class PlantService(Follower):
     def __init__(self, options: Options) -> None:
         super().__init__(options, ["scenario", "actuation"])
-        Twin(load_scenario("service-stop"))  # compile or load the kernel before saying that we are ready
+        Twin(Scenario.model_validate(_ANY_TRAIN))  # compile or load the kernel before saying that we are ready
         self._due: float | None = None  # when the watchdog trips or, after that, when the next step is due
         self._runout: Runout | None = None
         self._simulated = self.metrics.counter("twin_simulated_seconds", "Time that the twin has simulated")
@@ -48,7 +49,7 @@ class PlantService(Follower):
         elif self.run.phase == pb.PHASE_ENDED and self.run.outcome == "failed" and self.run.clock == "realtime":
             self._trip("the gateway gave up the run")
 
-    def handle(self, stream: str, message: Any) -> None:
+    def handle(self, stream: str, message: Any, frame: bytes) -> None:
         began = time.perf_counter()
         if self._runout or message.header.tick != self._twin.tick or not message.header.valid:
             self.rejected("stale").inc()
@@ -61,7 +62,7 @@ class PlantService(Follower):
         except (ValueError, IndexError):
             self.rejected("garbage").inc()
             return
-        self.latest[stream] = message
+        self.latest[stream] = frame
         self._feed()
         self.compute_time.observe(time.perf_counter() - began)
 

@@ -16,7 +16,7 @@ from support.rigs import COASTING, eventually, railhil
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 OWN_LAW = f"{EXAMPLES / 'own_law.py'}:IntegralBrake"
-SHORT = {"start.speed": "20 km/h", "driver.0.at": "0.2 s", "expect": {}}
+SHORT = {"start.speed": "30 km/h", "driver.0.at": "0.2 s", "expect": {}}
 
 
 class Failing:
@@ -34,7 +34,7 @@ def own(tmp_path_factory):
 
 def test_a_users_class_brakes_the_train(own):
     assert own.passed
-    assert abs(own.metrics["distance_error_pct"]) < 10
+    assert own.signal("truth.acceleration")[own.signal("truth.speed") > 1][-1] == pytest.approx(-4 / 3.6, rel=0.1)
     assert not own.signal("actuation.applied.regeneration_torque").any()
     assert any(OWN_LAW in event["text"] for event in own.summary["events"])
 

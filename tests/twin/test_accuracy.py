@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from railhil.model.units import GRAVITY
+from railhil_lab.benchmark.reference import ReferenceStop
 from railhil_twin import Twin
-from support.reference_model import ReferenceStop
 from support.twin_bench import MOTOR, build, drive, scenario, stop_distance, train
 
 

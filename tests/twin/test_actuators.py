@@ -3,7 +3,7 @@ import pytest
 
 from railhil.frames import HOLD, VENT
 from railhil.model.faults import Fault
-from support.reference_model import composite_friction
+from railhil_lab.benchmark.reference import composite_friction
 from support.twin_bench import MOTOR, build, command, drive, train
 
 TIME = 0.01 * np.arange(1, 201)

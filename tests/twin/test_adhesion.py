@@ -3,9 +3,9 @@ import pytest
 
 from railhil.model.faults import Fault
 from railhil.model.rail import Stretch
+from railhil_lab.benchmark.reference import polach
 from railhil_twin.adhesion import creep_force
 from railhil_twin.assembly import build_rail
-from support.reference_model import polach
 from support.shared import shared
 from support.twin_bench import MOTOR, build, drive, train
 

@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from railhil.truth import Truth
 from railhil_twin import assembly, kernel, tachometer
 from railhil_twin.brake_pipe import BrakePipe
 
+_NOISE_BLOCK = 2048
 _BALISE_ERROR = 0.02  # m (assumed)
 
 
@@ -29,7 +31,8 @@ class Twin:
     def __init__(self, scenario: Scenario, longest_step: float | None = None) -> None:
         self.layout = layout = Layout(scenario.train)
         # Separate streams, so that a change of rail or of train leaves the other's draws as they were.
-        build, rail, self._noise = np.random.default_rng(scenario.seed).spawn(3)
+        build, rail, noise, self._balise_noise = np.random.default_rng(scenario.seed).spawn(4)
+        self._noise = _in_blocks(noise, (kernel.NOISES_PER_PART, layout.axles + layout.cars))
         stable = assembly.stable_step(layout, scenario.actual.mass)
         self._world = assembly.build_world(scenario, min(longest_step or stable, stable))
         self._cars = assembly.build_cars(scenario, layout, build)
@@ -67,7 +70,7 @@ class Twin:
     def step(self, applied: Applied) -> None:
         """Advance by one period."""
         arrays = applied.cylinder_demand, applied.valve, applied.traction_torque, applied.regeneration_torque
-        if any(len(array) != self.layout.axles for array in arrays):  # compiled code checks no bounds
+        if set(map(len, arrays)) != {self.layout.axles}:  # compiled code checks no bounds
             raise ValueError(f"the train has {self.layout.axles} axles, and a command needs a value for each")
         demand = self._pipe.step(applied.cylinder_demand) if self._pipe else applied.cylinder_demand
         if applied.independent_brake:
@@ -147,7 +150,7 @@ class Twin:
             applied.traction_torque,
             applied.regeneration_torque,
             advance,
-            self._noise.standard_normal((kernel.NOISES_PER_PART, axles + cars)),
+            next(self._noise),
             by_axle,
             by_car,
         )
@@ -155,7 +158,7 @@ class Twin:
         while self._balises and self._balises[0] <= self._start + front:
             # The reader knows when in the tick it passed, to within half of the way that the train has come since.
             passed = self._balises.popleft()
-            balise = (passed + self._start + front) / 2 + _BALISE_ERROR * self._noise.standard_normal()
+            balise = (passed + self._start + front) / 2 + _BALISE_ERROR * self._balise_noise.standard_normal()
         self.sensors = Sensors(
             wheel_speed=by_axle[0],
             cylinder_pressure=by_axle[1],
@@ -181,6 +184,12 @@ class Twin:
             air_used=air_used,
             front_position=front,
         )
+
+
+def _in_blocks(random: np.random.Generator, shape: tuple[int, int]) -> Iterator[Floats]:
+    """A call costs as much as a few hundred numbers, so a small train draws for many ticks at once."""
+    while True:
+        yield from random.standard_normal((max(_NOISE_BLOCK // math.prod(shape), 1), *shape))
 
 
 def _starts_held(scenario: Scenario) -> bool:

@@ -11,7 +11,7 @@ from typing import Any
 
 from railhil.errors import InputError
 from railhil.frames import Estimate, State
-from railhil.wire import from_message, tidied, to_message
+from railhil.wire import from_message
 
 # In place of a class: the role is played by a process that speaks the streams itself.
 OUTSIDE = "exec:"
@@ -29,12 +29,12 @@ class OwnLaw:
             raise InputError(f"{name}: cannot be built from (layout, period, settings): {error!r}") from None
 
     def step(self, state: State) -> Any:
-        command = self._law.step(from_message(State, to_message(state)))
+        command = self._law.step(from_message(State, state))
         if command is None and self._command is Estimate:
             return None
         if not isinstance(command, self._command):
             raise TypeError(f"step must return a {self._command.__name__}, not {type(command).__name__}")
-        return tidied(command)
+        return from_message(self._command, command)
 
     def tune(self, settings: Any) -> None:
         if hasattr(self._law, "tune"):

@@ -16,7 +16,8 @@ from railhil.model.units import GRAVITY, KMH
 _THINKING_TIME = 0.1  # s between moves of the handles
 _MARGIN = 0.3 * KMH  # under a limit, for the odometry's error
 _DOWNHILL_MARGIN = 1.1  # s of gravity's pull: what the train gains at the top of a descent before the brake answers
-_EARLY = 1.0  # s, and a share of the way from the last balise, by which a lower limit is reached early
+_EARLY = 3.0  # s by which a lower limit is reached early, for the speed to settle
+_CLOSE = 1.0  # m/s over a coming limit, which is left to the holding of speed
 _SETTLING_TIME = 2.5  # s, of the speed under power
 _BRAKE_FROM, _BRAKE_UNTIL = 0.01, -0.01  # m/s2 that must be taken out of the train to hold its speed
 _LEAST_BRAKE = 0.02  # m/s2
@@ -96,13 +97,8 @@ class FastestDriver:
         resistance = self._constant + (self._linear + self._drag * speed) * speed
         drag = (resistance + mass * GRAVITY * self._route.slope(ahead)) / inertia
         # A limit that is close is not worth speeding up for.
-        close = self._route.limits_ahead(position, ahead - position + 4 * _EARLY * speed)
-        limit = min(
-            [
-                self._route.limit(position),
-                *(max(lower, min(speed, lower + _MARGIN)) for _, lower in close if lower >= speed - 1),
-            ]
-        )
+        close = self._route.limits_ahead(position, ahead - position + 2 * _EARLY * speed)
+        limit = min([self._route.limit(position), *(lower for _, lower in close if lower >= speed - _CLOSE)])
         coming = (resistance + mass * GRAVITY * self._route.slope(ahead + 2 * _SETTLING_TIME * speed)) / inertia
         wanted = limit - _MARGIN - _DOWNHILL_MARGIN * max(-drag, -coming, 0.0)
         push = drag + (wanted - speed) / max(_SETTLING_TIME, 2 * layout.train.free_running_time * (drag < 0))

@@ -12,17 +12,21 @@ _TONNE_FORCE = 1000 * GRAVITY
 
 
 class Shoes(NamedTuple):
-    """The curve of each axle, with `force_scale` for all of the axle's shoes together."""
+    """The curve of each axle, with `force_scale` for all of the axle's shoes together.
 
-    level: Floats
-    force_scale: Floats
-    force_fall: Floats
-    speed_scale: Floats
-    speed_fall: Floats
+    What is the same on every axle is a plain number, which is much quicker to reckon with.
+    """
+
+    level: Floats | float
+    force_scale: Floats | float
+    force_fall: Floats | float
+    speed_scale: Floats | float
+    speed_fall: Floats | float
 
     @classmethod
     def of(cls, brakes: list[Brake]) -> "Shoes":
-        return cls(*np.array([_curve(brake) for brake in brakes]).T.copy())
+        columns = np.array([_curve(brake) for brake in brakes]).T.copy()
+        return cls(*(column if np.ptp(column) else float(column[0]) for column in columns))
 
     def brake_force(self, pressing: Floats, speed: float | Floats) -> Floats:
         """Force at the rim when the shoes press this hard."""
@@ -35,7 +39,7 @@ class Shoes(NamedTuple):
         half = 0.5 * (self.force_fall * ideal - self.force_scale)
         return np.maximum(half + np.sqrt(half * half + ideal * self.force_scale), 0.0)
 
-    def _level_at(self, speed: float | Floats) -> Floats:
+    def _level_at(self, speed: float | Floats) -> Floats | float:
         return self.level * (speed + self.speed_scale) / (self.speed_fall * speed + self.speed_scale)
 
 

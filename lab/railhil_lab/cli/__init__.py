@@ -7,7 +7,7 @@ import sys
 import typer
 
 from railhil.errors import InputError, RigError
-from railhil_lab.cli import authoring, boards, console, estimate, files, replay, rig, run, sweep, validate
+from railhil_lab.cli import authoring, benchmark, boards, console, estimate, files, replay, rig, run, sweep, validate
 
 BAD_INPUT, RIG_FAILED, INTERRUPTED = 2, 3, 130
 
@@ -19,7 +19,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-for _module in (run, files, authoring, rig, console, boards, replay, sweep, estimate, validate):
+for _module in (run, files, authoring, rig, console, boards, replay, sweep, estimate, validate, benchmark):
     app.add_typer(_module.app)
 
 

@@ -3,6 +3,7 @@
 import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
+from urllib.parse import unquote
 
 import typer
 
@@ -168,7 +169,7 @@ def _show(answer: "GetStatusResponse", inputs: bool = False) -> None:
         read = [(b.name, name, f"{value:g}") for b in answer.boards for name, value in sorted(b.inputs.items())]
         terminal.table(("Board", "Input", "Value"), read)
     if answer.operator:
-        terminal.say(f"Held by {answer.operator}")
+        terminal.say(f"Held by {unquote(answer.operator)}")
     if answer.trip:
         terminal.say(f"Trip, latched until `railhil switch --reset`: {answer.trip}", "bold red")
     if answer.residuals.diverged:

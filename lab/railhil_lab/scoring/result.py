@@ -1,13 +1,13 @@
 """A scored run."""
 
 import hashlib
+import struct
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from railhil.frames import Applied, BrakeApplication, Sensors
 from railhil.model.expectations import METRICS, Expectation
@@ -27,6 +27,8 @@ from railhil_lab.scoring.wheels import WheelScorer
 from railhil_lab.ticks import Ending, Happening, Item, Tick
 
 SUMMARY_FORMAT = 1
+_SENSED = attrgetter("wheel_speed", "acceleration", "cylinder_pressure", "coupler_force", "motor_torque", "car_mass")
+_APPLIED = attrgetter("cylinder_demand", "valve", "traction_torque", "regeneration_torque")
 _TRACED_AXLE_TICKS = 250_000
 
 
@@ -201,16 +203,8 @@ class Result:
 
 
 def _bits(sensors: Sensors, applied: Applied) -> bytes:
-    arrays = (
-        *(sensors.wheel_speed, sensors.acceleration, sensors.cylinder_pressure, sensors.coupler_force),
-        *(
-            sensors.motor_torque,
-            sensors.car_mass,
-            (sensors.regeneration_available, applied.emergency, applied.independent_brake),
-        ),
-        *(applied.cylinder_demand, applied.valve, applied.traction_torque, applied.regeneration_torque),
-    )
-    return np.concatenate(arrays).tobytes()
+    flags = struct.pack("<??d", sensors.regeneration_available, applied.emergency, applied.independent_brake)
+    return b"".join([array.tobytes() for array in (*_SENSED(sensors), *_APPLIED(applied))]) + flags
 
 
 def _described(check: Check) -> dict[str, Any]:

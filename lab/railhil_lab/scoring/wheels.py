@@ -59,12 +59,12 @@ class WheelScorer:
 
     def add(self, truth: Truth, pulling: bool) -> None:
         self._air_used = truth.air_used
-        self._coupler_force = max(self._coupler_force, float(np.abs(truth.coupler_force).max(initial=0.0)))
+        self._coupler_force = max([self._coupler_force, *map(abs, truth.coupler_force.tolist())])
         if pulling:
             self._traction += abs(float(truth.rail_force @ self._layout.driven))
             self._traction_ticks += 1
         car_speed = truth.car_speed[self._layout.axle_car]
-        if self.eventful or np.abs(truth.wheel_speed - car_speed).max() > SLIP[0]:
+        if self.eventful or np.count_nonzero(np.abs(truth.wheel_speed - car_speed) > SLIP[0]):
             speed, wheel = np.abs(car_speed), np.abs(truth.wheel_speed)
             self.eventful = self._slides.add(speed - wheel, speed) | self._slips.add(wheel - speed, speed)
             self._lock.add((wheel < LOCKED) & (speed > LOCK_COUNTS_ABOVE))

@@ -47,7 +47,10 @@ class Arbiter:
         """A command for `tick`, which is now or past. None stands for one that its writer marked invalid."""
         if role not in self._ranges or role in self.ignored or tick <= self._command_tick[role]:
             return
-        self._complaint[role] = "marked invalid by its writer" if command is None else self._fault_in(role, command)
+        if command is None:
+            self._complaint[role] = "marked invalid by its writer"
+        else:
+            self._complaint[role] = "" if command is self._commands[role] else self._fault_in(role, command)
         if not self._complaint[role]:
             self._commands[role], self._command_tick[role] = command, tick
 
@@ -82,7 +85,7 @@ class Arbiter:
             values = getattr(command, name)
             if values.shape != low.shape:
                 return f"{name} has {values.size} values instead of {low.size}"
-            if not ((values >= low) & (values <= high)).all():  # NaN fails both
+            if np.count_nonzero((values >= low) & (values <= high)) < len(low):  # NaN fails both
                 return f"{name} is out of range or not a number"
         return ""
 

@@ -25,7 +25,7 @@ class Binding:
         # What stands in for a signal that no board has. The sequencer takes a missing mass to be the nominal one.
         blank = {signal: np.full(self._sizes[signal], np.nan) for signal in _SENSOR_ARRAYS}
         blank["motor_torque"] = np.zeros(layout.axles)
-        self._blank = Sensors(**blank, regeneration_available=True)
+        self._blank = Sensors(**blank, regeneration_available=True, balise=np.nan)
 
     def read(self) -> Arrays:
         """Only the mapped signals, with NaN at each index that is not mapped."""

@@ -146,8 +146,9 @@ class Conductor:
         with service.lock:
             self._watch_boards()
             state = sequencer.begin(self.sources.sensors(inbox.sensors))
-        service.publish("state", state, tick, valid=fresh)
+        frame = service.encoded("state", state, tick, valid=fresh)
         published = time.monotonic()
+        service.writer.publish("state", frame)
         complete = self._await_commands()
         answered = time.monotonic()
 

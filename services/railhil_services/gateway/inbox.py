@@ -16,6 +16,7 @@ class Inbox:
         self._service = service
         self._sequencer = sequencer
         self._plant_tick = -1
+        self._last: dict[str, tuple[bytes, Any]] = {}
         self.sensors: Sensors | None = None
         self.sensed_at = -1  # the gateway's tick to which `sensors` belong
         self.heard_at = 0  # the last tick on which anything came
@@ -33,10 +34,10 @@ class Inbox:
         return satisfied()
 
     def read(self, timeout: float) -> None:
-        for stream, message in self._service.receive(timeout):
+        for stream, message, frame in self._service.receive(timeout):
             self.heard_at = self._sequencer.tick
             if stream in CONTROLLERS:
-                self._command(stream, message)
+                self._command(stream, message, frame)
             elif stream == "sensors":
                 self._measurement(message)
             elif stream == "scenario":
@@ -44,15 +45,22 @@ class Inbox:
             elif stream == "progress":
                 self.progress[message.role] = message
 
-    def _command(self, role: str, message: Any) -> None:
+    def _command(self, role: str, message: Any, frame: bytes) -> None:
         tick = message.header.tick
         if not self.answered[role] < tick <= self._sequencer.tick:
             self._service.rejected("stale").inc()
             return
         self.answered[role], self.misses[role] = tick, 0
-        self._service.latest[role] = message
-        command = from_message(CONTROLLERS[role].command, message) if message.header.valid else None
-        self._sequencer.arbiter.offer(role, tick, command)
+        self._service.latest[role] = frame
+        self._sequencer.arbiter.offer(role, tick, self._decoded(role, message) if message.header.valid else None)
+
+    def _decoded(self, role: str, message: Any) -> Any:
+        """An idle controller repeats itself. The arbiter then gets the same object, and need not check it again."""
+        message.ClearField("header")
+        body = message.SerializeToString()
+        if role not in self._last or body != self._last[role][0]:
+            self._last[role] = body, from_message(CONTROLLERS[role].command, message)
+        return self._last[role][1]
 
     def _measurement(self, message: pb.Measurement) -> None:
         tick, now = message.header.tick, self._sequencer.tick

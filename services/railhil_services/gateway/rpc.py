@@ -138,7 +138,7 @@ class GatewayServicer(rpc.GatewayServiceServicer):
             pb.Run(run_id=run.run_id, phase=run.phase, clock=run.clock, outcome=run.outcome, ticks=run.ticks)
         )
         status.run.failure = gateway.failure
-        state, actuation = gateway.latest.get("state"), gateway.latest.get("actuation")
+        state, actuation = gateway.newest("state"), gateway.newest("actuation")
         if conductor and state and actuation and state.header.run_id == run.run_id:
             status.tick, status.late_ticks = state.tick, conductor.late_ticks
             status.time = state.tick * conductor.sequencer.scenario.period
@@ -151,7 +151,7 @@ class GatewayServicer(rpc.GatewayServiceServicer):
         if request.with_nodes:
             with contextlib.suppress(*link.FAILURES):
                 status.nodes.extend(gateway.registry.nodes())
-                status.operator = self._hold.holder()
+                status.operator = self._hold.holder() if gateway.in_use else ""
         return status
 
     def _under_way(self) -> Conductor:

@@ -38,10 +38,10 @@ class Sequencer:
         self._ticks_at_rest = 0
 
     def begin(self, sensors: Sensors) -> State:
-        if sensors.car_mass is not self._mass:
-            # A failed load sensor must not leave a car unbraked.
-            self._mass = np.where(sensors.car_mass > 0, sensors.car_mass, self.layout.car_mass)
-            sensors = replace(sensors, car_mass=self._mass)
+        weighed = sensors.car_mass > 0
+        if np.count_nonzero(weighed) < len(weighed):  # a failed load sensor must not leave a car unbraked
+            sensors = replace(sensors, car_mass=np.where(weighed, sensors.car_mass, self.layout.car_mass))
+        self._mass = sensors.car_mass
         motion = self.odometry.step(sensors, self._applied)
         demand = self.driver.demand(self.tick, sensors, motion)
         if self.failure:

@@ -155,5 +155,5 @@ class GatewayService(Service):
             meters.board_age(worker.wiring.name).set_function(lambda worker=worker: worker.age)
 
     def _residual(self, name: str) -> float:
-        actuation = self.latest.get("actuation")
+        actuation = self.newest("actuation")
         return float(getattr(actuation.residuals, name)) if actuation and self.under_way else 0.0

@@ -4,7 +4,7 @@ import time
 from pathlib import Path
 
 from google.protobuf.descriptor_pb2 import FileDescriptorSet
-from mcap.writer import Writer
+from mcap.writer import IndexType, Writer
 
 from railhil.v1 import frames_pb2 as pb
 from railhil_services.runtime.streams import MESSAGES, RECORDED
@@ -20,7 +20,7 @@ class RecordingFile:
         self._file = path.open("xb")
         self._origin = time.time_ns() if origin is None else origin
         self._period = round(period * 1e9)
-        self._writer = Writer(self._file)
+        self._writer = Writer(self._file, index_types=IndexType.CHUNK | IndexType.ATTACHMENT | IndexType.METADATA)
         self._writer.start(library="railhil")
         self._writer.add_metadata(METADATA, {"format": str(RECORDING_FORMAT), "run_id": run.run_id, "clock": run.clock})
         self._writer.add_attachment(

@@ -16,9 +16,9 @@ from railhil_services.recorder.store import RUN_ID, make_room, new_segment, segm
 from railhil_services.runtime.follower import Follower
 from railhil_services.runtime.options import Options
 from railhil_services.runtime.service import IDLE_WAIT
-from railhil_services.runtime.streams import MESSAGES, RECORDED
+from railhil_services.runtime.streams import RECORDED
 
-_BATCH_TIME = 0.02  # s; waking for every frame would take CPU from the loop
+_BATCH_TIME = 0.04  # s; waking for every frame would take CPU from the loop
 _FLUSH_TIME = 0.5
 _QUIET_AFTER_END, _QUIET_WITHOUT_END = 0.1, 3.0  # s of silence after which the file is closed
 _SEGMENTS = 16  # a file is closed, and the next begun, at this fraction of the limit
@@ -64,7 +64,7 @@ class RecorderService(Follower, rpc.RecorderServiceServicer):
         if batch:
             began = time.perf_counter()
             self._write(sorted(batch, key=lambda entry: entry[0]))
-            self.latest |= {stream: self.parse(MESSAGES[stream], frame) for stream, frame in newest.items()}
+            self.latest |= newest
             self.compute_time.observe(time.perf_counter() - began)
         if batch and self.run.clock == "lockstep":
             self.tell_progress()

@@ -14,6 +14,7 @@ from railhil_services.runtime.link import TIMEOUT, Link
 LEASE_TIME = 1.0  # s
 FIELD = b"frame"
 _LOOK_BACK = 64  # entries in which a late reader looks for the last announcement
+_COLLECTING_TIME = 0.02  # s that replies are left to gather, since collecting them costs as much as writing
 _BLOCK = 0.5  # s that the server holds a read. It is coarse about that, so deadlines are kept here instead.
 
 # The check and the write are one step on the server, so a writer that has lost its lease cannot slip a frame in.
@@ -36,8 +37,7 @@ class Reader:
 
     def read(self, timeout: float) -> list[tuple[str, bytes]]:
         """All new frames, stream by stream in the order of `names`. A read that times out stays open for the next."""
-        if not self.link.open():
-            time.sleep(max(timeout, 0.0))
+        if not self.link.open(max(timeout, 0.0)):
             return []
         if not self.link.outstanding:
             self.link.send("XREAD", "BLOCK", int(_BLOCK * 1000), "STREAMS", *self._cursors, *self._cursors.values())
@@ -109,7 +109,8 @@ class Writer:
         """Collect replies, and keep up the lease when there has been nothing to write."""
         if time.monotonic() - self._claimed_at > LEASE_TIME / 5:
             self._claim(LEASE_TIME)
-        self._collect(0.0)
+        if self.link.unanswered_for > _COLLECTING_TIME:
+            self._collect(0.0)
 
     def close(self) -> None:
         """Let the lease run out at once, so that a standby need not wait."""

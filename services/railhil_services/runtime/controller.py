@@ -10,7 +10,7 @@ import numpy as np
 
 from railhil.control.custom import load_law
 from railhil.control.law import Law, failure_event, law_event
-from railhil.control.roles import LAWS, build_law
+from railhil.control.roles import build_law
 from railhil.errors import InputError
 from railhil.frames import Event, State
 from railhil.model.control import Nominal
@@ -18,7 +18,7 @@ from railhil.model.document import parse_document
 from railhil.v1 import frames_pb2 as pb
 from railhil.v1 import services_pb2 as api
 from railhil.v1 import services_pb2_grpc as rpc
-from railhil.wire import from_message, message_type
+from railhil.wire import from_message
 from railhil_services.runtime.follower import Follower
 from railhil_services.runtime.options import Options
 from railhil_services.runtime.refusals import Busy, refusing
@@ -42,7 +42,7 @@ class ControllerService(Follower, rpc.ControllerServiceServicer):
         self._law = build_law(self.role, nominal, self.options.law)
         self._retuned = self._failing = False
 
-    def handle(self, stream: str, message: Any) -> None:
+    def handle(self, stream: str, message: Any, frame: bytes) -> None:
         began = time.perf_counter()
         if not self.advance_to(message.header.tick):
             return
@@ -50,7 +50,7 @@ class ControllerService(Follower, rpc.ControllerServiceServicer):
             self.report(law_event(self.role, self.options.law))
         if stream not in self.latest and self.tick > 0:
             self.report(Event("restarted", self.role, f"{self.role} has started afresh"))
-        self.latest[stream] = message
+        self.latest[stream] = frame
         if self._retuned:
             self._retuned = False
             self._law.tune(self._settings)
@@ -63,7 +63,7 @@ class ControllerService(Follower, rpc.ControllerServiceServicer):
         self.compute_time.observe(time.perf_counter() - began)
 
     def _disown(self, error: Exception) -> None:
-        invalid = message_type(LAWS[self.role].command)(header=self.header(self.tick, valid=False))
+        invalid = pb.Envelope(header=self.header(self.tick, valid=False))
         self.writer.publish(self.role, invalid.SerializeToString())
         if not self._failing:
             self._failing = True

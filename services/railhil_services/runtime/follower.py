@@ -35,19 +35,19 @@ class Follower(Service):
     def prepare(self, run: pb.Run) -> None:
         """Get ready for a run, which may be under way already. Raises ValueError or OSError if that cannot be done."""
 
-    def handle(self, stream: str, message: Any) -> None:
+    def handle(self, stream: str, message: Any, frame: bytes) -> None:
         """One frame of the current run."""
 
     def phase_changed(self) -> None:
         """`self.run` has the new phase."""
 
     def turn(self, timeout: float = IDLE_WAIT) -> None:
-        for stream, message in self.receive(timeout):
+        for stream, message, frame in self.receive(timeout):
             with self.lock:
                 if isinstance(message, pb.Run):
                     self.announced(message)
                 elif self.ready:
-                    self.handle(stream, message)
+                    self.handle(stream, message, frame)
 
     def announced(self, run: pb.Run) -> None:
         known = run.run_id == self.run.run_id

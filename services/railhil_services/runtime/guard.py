@@ -92,10 +92,8 @@ class Guard(grpc.ServerInterceptor):
         operator = str(metadata.get(OPERATOR, "an unnamed operator"))[:100]
 
         def answer(request: Any, context: grpc.ServicerContext) -> Any:
-            if (
-                not _makes_safe(method, request)
-                and (holder := self._hold.take(operator, TAKE_OVER in metadata)) != operator
-            ):
+            by_force = TAKE_OVER in metadata or not self._service.in_use
+            if not _makes_safe(method, request) and (holder := self._hold.take(operator, by_force)) != operator:
                 cause = f"{holder} holds the rig; to take it from them, set RAILHIL_TAKE_OVER=1"
                 context.abort(grpc.StatusCode.FAILED_PRECONDITION, cause)
             return behaviour(request, context)

@@ -4,7 +4,7 @@ import contextlib
 
 from railhil_services.runtime import link, streams
 
-HOLD_TIME = 5.0  # s after the holder's last call, their run's end, or disarming
+HOLD_TIME = 5.0  # s; the gateway renews it for as long as the rig is in use
 
 _TAKE = """
 local holder = redis.call('GET', KEYS[1])

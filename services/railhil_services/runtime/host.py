@@ -122,7 +122,7 @@ class Host:
             self._set_health(node.healthy)
             with contextlib.suppress(*link.FAILURES):
                 self._registry.renew(node)
-            if self._service.in_use:
+            if self._service.role == "gateway" and self._service.in_use:
                 self._hold.keep()
             beats += 1
             pause = _HEARTBEAT if node.active or beats * _FIRST_HEARTBEATS > 2 * _HEARTBEAT else _FIRST_HEARTBEATS

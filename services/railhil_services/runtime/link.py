@@ -1,12 +1,15 @@
 """Connections to Redis that never retry, and never wait longer than they are told."""
 
 import logging
+import select
+import threading
 import time
 from collections import deque
 from collections.abc import Callable
 from typing import Any
 from urllib.parse import urlsplit
 
+import hiredis
 import redis
 from redis.backoff import NoBackoff
 from redis.retry import Retry
@@ -15,6 +18,8 @@ from railhil.errors import InputError
 
 TIMEOUT = 1.0  # s for a connection, or for a reply that is due
 _PAUSE = 0.1  # s between attempts to connect
+_SLICE = 0.0001  # s
+_READ_SIZE = 2**16  # at least a TLS record, so that nothing stays decrypted where poll cannot see it
 
 FAILURES = (redis.RedisError, OSError)
 
@@ -48,7 +53,8 @@ def client(url: str) -> Any:
 class Link:
     """Commands go out at once and their replies are collected later. A failure drops the link; the next use redials.
 
-    `greet` runs on each new connection, with a function that executes one command.
+    `greet` runs on each new connection, with a function that executes one command. redis-py dials, authenticates and
+    sets up TLS. After that the socket is used directly: its per-command machinery costs more than a control law.
     """
 
     def __init__(self, url: str, greet: Callable[[Callable[..., Any]], None], patience: float = TIMEOUT) -> None:
@@ -59,6 +65,7 @@ class Link:
         self._sent: deque[float] = deque()
         self._next_attempt = 0.0
         self._complained = False
+        self._dialling: threading.Thread | None = None
         self.connected = False
         self.connections = 0
 
@@ -66,42 +73,78 @@ class Link:
     def outstanding(self) -> int:
         return len(self._sent)
 
-    def open(self) -> bool:
-        if not self.connected and time.monotonic() >= self._next_attempt:
-            try:
-                self._connection.connect()
-                self._greet(self._execute)
-            except FAILURES as error:
-                self._drop(error)
-            else:
-                _log.info("connected to %s", self._name)
-                self.connected, self._complained = True, False
-                self.connections += 1
+    @property
+    def unanswered_for(self) -> float:
+        return time.monotonic() - self._sent[0] if self._sent else 0.0
+
+    def open(self, wait: float = 0.0) -> bool:
+        """Dialling has a thread of its own, because looking up a name can block for many seconds."""
+        if self.connected:
+            return True
+        if not (self._dialling and self._dialling.is_alive()):
+            if time.monotonic() < self._next_attempt:
+                time.sleep(wait)
+                return False
+            self._dialling = threading.Thread(target=self._dial, name="dial", daemon=True)
+            self._dialling.start()
+        self._dialling.join(wait)
         return self.connected
 
-    def send(self, *command: Any) -> None:
+    def send(self, *command: bytes | str | int) -> None:
         try:
-            self._connection.send_command(*command, check_health=False)
+            self._socket.sendall(hiredis.pack_command(command))
             self._sent.append(time.monotonic())
-        except FAILURES as error:
+        except OSError as error:
             self._drop(error)
 
     def reply(self, timeout: float) -> Any:
         """The oldest outstanding reply, or None if there is none in time."""
         try:
-            if self._sent and self._connection.can_read(timeout):
-                self._sent.popleft()
-                return self._connection.read_response()
-            if self._sent and time.monotonic() - self._sent[0] > self._patience and not self._connection.can_read(0):
-                raise redis.TimeoutError("it does not answer")
-        except FAILURES as error:
+            while self._sent:
+                if (reply := self._parser.gets()) is not False:
+                    self._sent.popleft()
+                    if isinstance(reply, Exception):
+                        raise redis.ResponseError(str(reply))
+                    return reply
+                overdue = self.unanswered_for > self._patience  # judged first: this process may be stalled any time
+                if not self._readable(timeout):
+                    if overdue:
+                        raise redis.TimeoutError("it does not answer")
+                    break
+                if not (data := self._socket.recv(_READ_SIZE)):
+                    raise redis.ConnectionError("it has closed the connection")
+                self._parser.feed(data)
+        except (*FAILURES, hiredis.HiredisError) as error:
             self._drop(error)
         return None
 
     def close(self) -> None:
-        self._connection.disconnect()
+        if self.connected:
+            self.connected = False
+            self._connection.disconnect()
         self._sent.clear()
-        self.connected = False
+
+    def _readable(self, timeout: float) -> bool:
+        """poll counts in milliseconds, so the last fraction of one is slept through in slices."""
+        if self._poll.poll(int(timeout * 1000)):
+            return True
+        if 0 < timeout < 0.001:
+            time.sleep(min(timeout, _SLICE))
+        return False
+
+    def _dial(self) -> None:
+        try:
+            self._connection.connect()
+            self._greet(self._execute)
+        except FAILURES as error:
+            self._connection.disconnect()
+            self._drop(error)
+            return
+        self._socket, self._parser, self._poll = self._connection._sock, hiredis.Reader(), select.poll()
+        self._poll.register(self._socket, select.POLLIN)
+        _log.info("connected to %s", self._name)
+        self.connections += 1
+        self.connected, self._complained = True, False
 
     def _execute(self, *command: Any) -> Any:
         self._connection.send_command(*command, check_health=False)

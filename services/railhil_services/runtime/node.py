@@ -66,5 +66,5 @@ class NodeServicer(rpc.NodeServiceServicer):
     def _snapshot(self) -> api.Snapshot:
         service = self._service
         fields = api.Snapshot.DESCRIPTOR.fields_by_name
-        frames = {stream: message for stream, message in service.latest.copy().items() if stream in fields}
+        frames = {stream: service.newest(stream) for stream in list(service.latest) if stream in fields}
         return api.Snapshot(run_id=service.run.run_id, tick=service.tick, **frames)

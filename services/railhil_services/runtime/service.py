@@ -14,7 +14,7 @@ from google.protobuf.message import DecodeError
 
 from railhil.frames import Event
 from railhil.v1 import frames_pb2 as pb
-from railhil.wire import to_message
+from railhil.wire import encode
 from railhil_services.runtime import scheduling, streams
 from railhil_services.runtime.bus import Reader, Writer
 from railhil_services.runtime.metrics import Metrics
@@ -39,7 +39,8 @@ class Service(ABC):
         self.turned_at = time.monotonic()
         self.run = pb.Run()
         self.tick = 0
-        self.latest: dict[str, Any] = {}  # the newest message of each stream
+        self.latest: dict[str, bytes] = {}  # the newest frame of each stream
+        self._encoded: dict[str, tuple[Any, bytes]] = {}  # the last that was published to each
 
         self.metrics = Metrics(options.rig, self.role)
         self.ticks = self.metrics.counter("ticks", "Ticks handled")
@@ -70,7 +71,7 @@ class Service(ABC):
     @property
     def in_use(self) -> bool:
         """An operator keeps their hold on the rig for as long as this is true."""
-        return False
+        return self.run.phase not in (pb.PHASE_UNSPECIFIED, pb.PHASE_ENDED)
 
     def close(self) -> None:
         self.writer.close()
@@ -85,12 +86,12 @@ class Service(ABC):
         self.writer.tend()
         return self.reader.read(timeout)
 
-    def receive(self, timeout: float) -> Iterator[tuple[str, Any]]:
-        """Announcements, and the frames of the current run."""
+    def receive(self, timeout: float) -> Iterator[tuple[str, Any, bytes]]:
+        """Announcements, and the frames of the current run: each parsed, and as it came."""
         for stream, frame in self.poll(timeout):
-            message = self.parse(streams.MESSAGES[stream], frame)
+            message = self.parse(streams.READ_AS[stream], frame)
             if message is not None:
-                yield stream, message
+                yield stream, message, frame
 
     def parse(self, message_type: Any, frame: bytes) -> Any:
         """None for garbage, and for a frame of another run."""
@@ -107,10 +108,21 @@ class Service(ABC):
     def header(self, tick: int, valid: bool = True) -> pb.Header:
         return pb.Header(run_id=self.run.run_id, tick=tick, writer=self.instance, valid=valid)
 
+    def newest(self, stream: str) -> Any:
+        """The newest message that this service has used or written; None if there is none."""
+        frame = self.latest.get(stream)
+        return None if frame is None else streams.MESSAGES[stream].FromString(frame)
+
+    def encoded(self, stream: str, frame: Any, tick: int, valid: bool = True) -> bytes:
+        """A law with nothing to do hands back the same frame again, which is then encoded only once."""
+        last, body = self._encoded.get(stream, (None, b""))
+        if frame is not last:
+            self._encoded[stream] = frame, (body := encode(frame))
+        self.latest[stream] = whole = pb.Envelope(header=self.header(tick, valid)).SerializeToString() + body
+        return whole
+
     def publish(self, stream: str, frame: Any, tick: int, valid: bool = True) -> None:
-        message = to_message(frame, self.header(tick, valid))
-        self.writer.publish(stream, message.SerializeToString())
-        self.latest[stream] = message
+        self.writer.publish(stream, self.encoded(stream, frame, tick, valid))
 
     def report(self, event: Event, tick: int | None = None) -> None:
         _log.info("%s: %s", event.kind, event.text)

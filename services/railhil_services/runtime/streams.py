@@ -3,6 +3,7 @@
 from typing import Any
 
 from railhil.v1 import frames_pb2 as pb
+from railhil.wire import packed
 
 MESSAGES: dict[str, Any] = {
     "run": pb.Run,
@@ -18,6 +19,8 @@ MESSAGES: dict[str, Any] = {
     "sensors": pb.Measurement,
     "truth": pb.Truth,
 }
+# How services read: in the faster form wherever only railhil writes.
+READ_AS = MESSAGES | {name: packed(MESSAGES[name].__name__) for name in ("state", "actuation", "sensors", "truth")}
 # A service that starts late needs the last entry of these, to learn of the run.
 ANNOUNCEMENTS = ("run", "scenario")
 RECORDED = ("state", "deceleration", "slide", "readhesion", "estimator", "actuation", "truth", "events")

@@ -27,6 +27,7 @@ class Allocator:
         self._leaving: Floats | None = None
         self._left = 0.0
         self._stepped = False
+        self._weights: Floats | None = None
         self.shares = layout.inertia / layout.inertia.sum()
         self.strictness: Floats | None = None
         self.sliding = 0.0  # the share of cars that slide or have just slid
@@ -50,13 +51,18 @@ class Allocator:
         by_adhesion = allocation == "graded" or (allocation == "adaptive" and self._balance.learning)
         self.strictness = np.ones(layout.axles) if by_adhesion else None
 
-        if self.sliding or state.applied.slide_degree.any() or state.applied.valve.max() > APPLY:
+        if (
+            self.sliding
+            or np.count_nonzero(state.applied.slide_degree)
+            or np.count_nonzero(state.applied.valve > APPLY)
+        ):
             self._remember_slides(state)
             if self._settings.train_wide_slide_control:
                 degree = self._degree[layout.axle_car]
                 weights = weights * (1 - _MOVED_AT_FULL_SLIDE * degree)
                 self.strictness = self.strictness if by_adhesion else np.minimum(degree / _STRICT_FROM, 1.0)
-        self.shares = weights / weights.sum()
+        if weights is not self._weights or self._leaving is not None:
+            self._weights, self.shares = weights, weights / weights.sum()
         if self._leaving is not None:
             self._left = max(self._left - self._period / _RETUNING_TIME, 0.0)
             self.shares = self.shares + self._left * (self._leaving - self.shares)

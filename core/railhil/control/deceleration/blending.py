@@ -3,6 +3,7 @@
 import numpy as np
 
 from railhil.control.deceleration.allocation import Allocator
+from railhil.control.deceleration.regeneration import RegenerationLimit
 from railhil.control.delay import DelayedLag
 from railhil.frames import Floats, State
 from railhil.model.layout import Layout
@@ -21,36 +22,49 @@ class Blender:
         self.allocator = Allocator(layout, period, self._air.mean_delay)
         motor_lag = float(layout.motor_lag[layout.driven].mean()) if layout.driven.any() else period
         self._regeneration = DelayedLag(0.0, motor_lag, period)
-        self._force_ceiling = layout.train.brake_ceiling * layout.train.service_deceleration * layout.inertia.sum()
+        self._force_ceiling = (
+            layout.train.brake_ceiling * layout.train.service_deceleration * float(layout.inertia.sum())
+        )
         self._nothing = np.zeros(layout.axles)
         self._regenerating = self._nothing
+        self._limit = RegenerationLimit(layout)
+        self._weighed = b""
         self._effort = 0.0
         self.clipped = False
 
     def observe(self, state: State, regenerate: bool) -> None:
-        layout = self._layout
-        axle_inertia = layout.axle_inertia(state.sensors.car_mass)
-        self.inertia = float(axle_inertia.sum())
-        self.allocator.step(state, axle_inertia, self._effort)
+        if (weighed := state.sensors.car_mass.tobytes()) != self._weighed:
+            self._weighed, self._axle_inertia = weighed, self._layout.axle_inertia(state.sensors.car_mass)
+            self.inertia = float(self._axle_inertia.sum())
+        self.allocator.step(state, self._axle_inertia, self._effort)
         self._speed = abs(state.motion.speed)
         # The air brake answers late, so it is planned for the speed that the train will have by then.
         self._speed_ahead = max(self._speed - state.demand.brake * self._air.mean_delay, 0.0)
-        self._available, self._lasting, self._lead = self._nothing, 0.0, 0.0
-        if regenerate and state.sensors.regeneration_available:
-            self._available = self._regeneration_limit(self._speed)
-            if (strictness := self.allocator.strictness) is not None:
-                share = self.allocator.shares * (max(self._effort, state.demand.brake) * self.inertia)
-                self._available -= strictness * np.maximum(self._available - share, 0.0)
-            ahead = np.minimum(self._available, self._regeneration_limit(self._speed_ahead))
-            self._lasting = float(ahead.sum()) / self.inertia
-        elif state.sensors.regeneration_available and self._regenerating.any():
-            # Switched off, not lost: it can wait for the air brake to take its place.
-            self._available = np.minimum(self._regenerating, self._regeneration_limit(self._speed))
+        self._available, self._offered, self._lasting, self._lead = self._nothing, 0.0, 0.0, 0.0
+        if state.sensors.regeneration_available and (state.demand.brake or self._effort):
+            self._find_regeneration(state, regenerate)
+
+    def _find_regeneration(self, state: State, regenerate: bool) -> None:
+        """`_offered` is the effort that it can give now; `_lasting` is what is left once the air brake answers."""
+        limit = self._limit
+        now, ahead = limit.by_kind(self._speed), limit.by_kind(self._speed_ahead)
+        self._available = limit.by_axle(now)
+        if regenerate and self.allocator.strictness is None:
+            self._offered = limit.total(now) / self.inertia
+            self._lasting = limit.total(list(map(min, now, ahead))) / self.inertia
+            return
+        if regenerate:
+            share = self.allocator.shares * (max(self._effort, state.demand.brake) * self.inertia)
+            self._available -= self.allocator.strictness * np.maximum(self._available - share, 0.0)
+            self._lasting = float(np.minimum(self._available, limit.by_axle(ahead)).sum()) / self.inertia
+        else:  # switched off, not lost: it can wait for the air brake to take its place
+            self._available = np.minimum(self._regenerating, self._available)
             self._lead = self._regeneration.mean_delay  # or its lag would add to the rising air brake
+        self._offered = float(self._available.sum()) / self.inertia
 
     def ceiling(self, air_gain: float) -> float:
         """The most effort on offer, if the air brake gives `air_gain` times its nominal force."""
-        nominal = float(self._force_ceiling) / self.inertia
+        nominal = self._force_ceiling / self.inertia
         regenerated = min(self._lasting, nominal)
         return regenerated + air_gain * (nominal - regenerated)
 
@@ -78,7 +92,7 @@ class Blender:
         self._air.step(air)
         arriving = self._air.output + self._lead * (self._air.output - before) / self._period
         # Regeneration is the quicker brake, so it fills in whatever the air brake is not giving yet.
-        available = float(self._available.sum()) / self.inertia
+        available = self._offered
         regenerated = min(max(effort - arriving, 0.0), available)
         self._regeneration.step(regenerated)
         regeneration = self._available * (regenerated / available) if available else self._nothing
@@ -87,10 +101,12 @@ class Blender:
         self.clipped = False
         pressure = self._nothing
         if air > 0:
-            lasting = self._available * ((effort - air) / available) if available else self._nothing
-            wanting = np.maximum(effort * self.inertia * self.allocator.shares - lasting, 0.0)
-            force = wanting * (air / air_gain * self.inertia / max(wanting.sum(), 1e-9))
-            pressure = self._pressure(force, true_friction)
+            wanting, wanted = self.allocator.shares, 1.0
+            if available:
+                lasting = self._available * ((effort - air) / available)
+                wanting = np.maximum(effort * self.inertia * wanting - lasting, 0.0)
+                wanted = max(float(np.add.reduce(wanting)), 1e-9)
+            pressure = self._pressure(wanting * (air / air_gain * self.inertia / wanted), true_friction)
         return pressure, regeneration / self._layout.force_per_torque
 
     @property
@@ -104,11 +120,6 @@ class Blender:
         """How late, on average, a small change of effort arrives."""
         return (self._air if self._effort > self._lasting else self._regeneration).mean_delay
 
-    def _regeneration_limit(self, speed: float) -> Floats:
-        layout = self._layout
-        fade = np.minimum(np.maximum((speed - layout.fade_ends) / (layout.fade_begins - layout.fade_ends), 0.0), 1.0)
-        return np.minimum(layout.max_regeneration * fade, layout.regeneration_power / max(speed, 1e-3))
-
     def _design_force_per_pressure(self) -> Floats:
         return self._layout.inertia * self._layout.train.service_deceleration / self._layout.service_pressure
 
@@ -118,7 +129,7 @@ class Blender:
             per_pressure = self._design_force_per_pressure()
             return self._within(force, per_pressure * layout.max_pressure) / per_pressure
         pressure = layout.brake_pressure(force, self._speed_ahead)
-        if (pressure > layout.max_pressure).any():
+        if np.count_nonzero(pressure > layout.max_pressure):
             force = self._within(force, layout.brake_force(layout.max_pressure, self._speed_ahead))
             pressure = np.minimum(layout.brake_pressure(force, self._speed_ahead), layout.max_pressure)
         return pressure

@@ -1,5 +1,6 @@
 """Newton's law for each run of cars between two measured couplers."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -72,41 +73,44 @@ class Balance:
         self.service_force = self.by_group(layout.sum_by_car(layout.inertia)) * layout.train.service_deceleration
 
     def by_group(self, per_car: Floats) -> Floats:
-        return np.add.reduceat(per_car, self.first)
+        return per_car if len(self.first) == len(per_car) else np.add.reduceat(per_car, self.first)
 
     def resistance(self, speed: float, car_mass: Floats) -> Floats:
         return self.by_group(car_mass * (self._constant + self._linear * speed) + self._drag * speed * speed)
 
     def forces(self, sample: Sample) -> Forces:
         direction, speed = (-1.0 if sample.speed < 0 else 1.0), abs(sample.speed)
-        gravity = GRAVITY * sample.gradient if np.isfinite(sample.gradient) else 0.0
+        gravity = GRAVITY * sample.gradient if math.isfinite(sample.gradient) else 0.0
         felt = sample.acceleration
         if not self.has_accelerometers:
             felt = np.full(self.layout.cars, sample.ground_acceleration + gravity)
         # An accelerometer reads what the body's mass needs. The wheels' inertia does not feel gravity.
         inertia = sample.car_mass + self._rotating
         inertial = -direction * self.by_group(inertia * felt[self._felt_by])
-        one_acceleration = -direction * self.by_group(inertia * felt[self._felt_by_first])
+        one_acceleration = inertial
+        if len(self.first) < self.layout.cars:
+            one_acceleration = -direction * self.by_group(inertia * felt[self._felt_by_first])
 
-        pulls = np.concatenate([[0.0], sample.coupler_force[self._gauges], [0.0]])
+        pulls = np.zeros(len(self.first) + 1)
+        pulls[1:-1] = sample.coupler_force[self._gauges]
         driving = self.by_group(
             self._rotating * gravity + np.where(np.isnan(sample.motor_force), 0, sample.motor_force)
         )
         known = direction * (pulls[:-1] - pulls[1:] + driving) - self.resistance(speed, sample.car_mass)
         measured = inertial + known
 
-        pressure = self._expected_pressure(sample, float(measured.sum()), speed)
+        pressure = self._expected_pressure(sample, measured, speed)
         coupled = np.hypot(pulls[:-1], pulls[1:])
         mean_pressure = self.by_group(pressure) / self.size
         return Forces(
             measured, one_acceleration + known, inertial, coupled, mean_pressure, self._design(pressure, speed)
         )
 
-    def _expected_pressure(self, sample: Sample, total_force: float, speed: float) -> Floats:
+    def _expected_pressure(self, sample: Sample, forces: Floats, speed: float) -> Floats:
         service = self._service_pressure
         if not self.has_pressures:  # then the train's total force tells how hard it brakes
             full = self.layout.brake_force(self.layout.service_pressure, speed).sum()
-            return service * max(total_force / full, 0.0)
+            return service * max(forces.sum() / full, 0.0)
         return np.maximum((sample.cylinder_pressure / service)[self._pressure_of] * service, 0.0)
 
     def design_at_peers_pressure(self, pressure: Floats, speed: float) -> tuple[Floats, Floats]:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from railhil.control.estimator.application import BRAKE_ON, COVERAGE, Application
-from railhil.control.estimator.balance import Balance, Sample
+from railhil.control.estimator.balance import Balance, Forces, Sample
 from railhil.control.estimator.errors import Errors
 from railhil.control.estimator.filter import ForceFilter
 from railhil.control.estimator.offsets import Offsets
@@ -40,7 +40,7 @@ class Estimator:
     def step(self, time: float, sample: Sample) -> Estimate:
         """`time` is the middle of the sample. The estimate's `applications` holds one that has just finished."""
         forces = self.balance.forces(sample)
-        measurable = math.isfinite(forces.measured.sum() + forces.design.sum())
+        measurable = math.isfinite(forces.measured.dot(forces.design))
         if not measurable or abs(sample.speed) < _MOVING:
             self._filter.reset()
             nothing = np.full(len(self.balance.first), np.nan)
@@ -49,14 +49,14 @@ class Estimator:
         self._measured_at = time
 
         direction, offsets = math.copysign(1.0, sample.speed), self._offsets
-        strongest = float(forces.pressure.max())
+        strongest = max(forces.pressure.tolist())
         finished = self.finish() if time - self._braked_at > _QUIET_TIME else []
         if self._application is None and self._coasts(sample, forces.pressure):
             offsets.learn(direction * forces.measured, direction, not np.isnan(sample.motor_force).all())
         if self._application is None and (strongest > BRAKE_ON or time - self._settled_at >= 1.0):
             self._settled_at = time
             offsets.settle()
-        forces = forces._replace(measured=forces.measured - direction * offsets.force)
+        forces = Forces(forces.measured - direction * offsets.force, *forces[1:])
         if strongest > BRAKE_ON:
             self._braked_at = time
             self._application = self._application or Application(time, abs(sample.speed), self._period)

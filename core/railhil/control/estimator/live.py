@@ -1,14 +1,17 @@
 """The estimator on the state stream."""
 
+from operator import attrgetter
+
 import numpy as np
 
 from railhil.control.estimator.balance import Balance, Sample
 from railhil.control.estimator.estimator import PERIOD, Estimator
-from railhil.frames import BrakeApplication, Estimate, Floats, State
+from railhil.frames import BrakeApplication, Estimate, State
 from railhil.model.control import EstimatorSettings
 from railhil.model.layout import Layout
 
 _REPORTING_TIME = 1.0  # s between verdicts on an application that is under way
+_MEASURED = attrgetter("acceleration", "coupler_force", "cylinder_pressure", "motor_torque")
 
 
 class LiveEstimator:
@@ -21,7 +24,7 @@ class LiveEstimator:
         self._settings = settings
         self._states: list[State] = []
         self._estimator: Estimator | None = None
-        self._fitted = b""
+        self._fitted: list[bytes] = []
         self._speed = np.nan
 
     def tune(self, settings: EstimatorSettings) -> None:
@@ -38,10 +41,9 @@ class LiveEstimator:
         masks = [
             np.isfinite(values) for values in (sample.acceleration, sample.coupler_force, sample.cylinder_pressure)
         ]
-        cut_short = []
-        if self._estimator is None or np.concatenate(masks).tobytes() != self._fitted:  # a sensor has come or gone
-            cut_short = self.finish()
-            self._fitted = np.concatenate(masks).tobytes()
+        cut_short, fitted = [], [mask.tobytes() for mask in masks]
+        if self._estimator is None or fitted != self._fitted:  # a sensor has come or gone
+            cut_short, self._fitted = self.finish(), fitted
             balance = Balance(self._layout, *masks)
             self._estimator = Estimator(balance, period, self._settings, knows_gradient=balance.has_accelerometers)
 
@@ -58,17 +60,17 @@ class LiveEstimator:
         layout, states, self._states = self._layout, self._states, []
         last = states[-1]
 
-        def mean(name: str) -> Floats:
-            return np.add.reduce([getattr(state.sensors, name) for state in states]) / len(states)
-
+        readings = [values for state in states for values in _MEASURED(state.sensors)]
+        mean = np.add.reduce(np.concatenate(readings).reshape(len(states), -1)) / len(states)
+        cars, gauges, cylinders = layout.cars, 2 * layout.cars - 1, 2 * layout.cars - 1 + layout.axles
         before, self._speed = self._speed, last.motion.speed
         return Sample(
             speed=states[len(states) // 2].motion.speed,
             ground_acceleration=(self._speed - before) / period,
             gradient=last.motion.gradient,
-            acceleration=mean("acceleration"),
-            coupler_force=mean("coupler_force"),
-            cylinder_pressure=layout.sum_by_car(mean("cylinder_pressure")) / layout.car_axles,
-            motor_force=layout.sum_by_car(mean("motor_torque") * layout.force_per_torque),
+            acceleration=mean[:cars],
+            coupler_force=mean[cars:gauges],
+            cylinder_pressure=layout.sum_by_car(mean[gauges:cylinders]) / layout.car_axles,
+            motor_force=layout.sum_by_car(mean[cylinders:] * layout.force_per_torque),
             car_mass=last.sensors.car_mass,
         )

@@ -8,7 +8,7 @@ import numpy as np
 from railhil.control.odometry.filter import WHEEL_NOISE, SpeedFilter
 from railhil.control.odometry.grip import Grip
 from railhil.control.odometry.tachometers import FREE_PRESSURE, Tachometers
-from railhil.frames import Applied, Floats, Motion, Sensors
+from railhil.frames import Applied, Bools, Floats, Motion, Sensors
 from railhil.model.layout import Layout
 from railhil.model.units import GRAVITY
 
@@ -44,7 +44,7 @@ class Odometry:
 
     def step(self, sensors: Sensors, applied: Applied) -> Motion:
         estimate = self._filter
-        braking = np.fmax.reduce(sensors.cylinder_pressure) > FREE_PRESSURE or _any(applied.regeneration_torque)
+        braking = _any(sensors.cylinder_pressure > FREE_PRESSURE) or _any(applied.regeneration_torque)
         pulling, protected = _any(applied.traction_torque), _any(applied.slide_degree)
         free = not (braking or pulling or protected or self._grip.lost_time)
         axle_speed = self._tachometers.read(sensors, applied, estimate.speed, free)
@@ -132,7 +132,7 @@ class Odometry:
         return stopped
 
     def _felt(self, accelerometers: Floats) -> float | None:
-        felt = float(accelerometers @ self._weights)
+        felt = float(accelerometers.dot(self._weights))
         if math.isfinite(felt):
             return felt
         fitted = np.isfinite(accelerometers)
@@ -141,7 +141,8 @@ class Odometry:
 
     def _choose(self, axle_speed: Floats, braking: bool, pulling: bool, sliding: bool) -> float:
         """Braked wheels turn too slowly and driven ones too fast. The second best is safe from one bad sensor."""
-        ordered = np.sort(axle_speed)
+        ordered = axle_speed.copy()
+        ordered.sort()
         if not math.isfinite(ordered[-1]):
             ordered = ordered[np.isfinite(ordered)]
         if not len(ordered):
@@ -154,5 +155,5 @@ class Odometry:
         return float(ordered[-2] if braking == forwards else ordered[1])
 
 
-def _any(values: Floats) -> bool:
+def _any(values: Floats | Bools) -> bool:
     return bool(np.count_nonzero(values))  # several times faster than ndarray.any

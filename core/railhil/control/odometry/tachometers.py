@@ -47,7 +47,7 @@ class Tachometers:
         if self._last is not None:
             change = np.abs(reading - self._last)
             repeats = abs(reference) > _MOVING and np.count_nonzero(change) < len(change)
-            if repeats or self._any_failed or np.fmax.reduce(change) > self._largest_jump:
+            if repeats or self._any_failed or np.count_nonzero(change > self._largest_jump):
                 self._judge(sensors, applied, self._last, reference)
             else:
                 self._watching = False

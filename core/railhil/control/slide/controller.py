@@ -51,7 +51,7 @@ class SlideController:
         speed = abs(motion.speed)
         allowed = settings.slip_speed + settings.creep * speed
         wheel = motion.axle_speed if motion.speed >= 0 else -motion.axle_speed
-        if not self._busy and (settings.law == "off" or not speed - np.fmin.reduce(wheel) > _WATCH_DEPTH * allowed):
+        if not self._busy and (settings.law == "off" or not np.count_nonzero(wheel < speed - _WATCH_DEPTH * allowed)):
             self._wheel = None
             return self._quiet
 

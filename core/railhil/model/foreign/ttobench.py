@@ -1,6 +1,7 @@
 """TTOBench tracks."""
 
 import bisect
+import math
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -61,7 +62,7 @@ def to_track(document: Document, chosen: str) -> dict[str, Any]:
 
     def steps(key: str, table: _Table | None, column: str, si_unit: str) -> dict[float, float]:
         if table is None:
-            return {0.0: 0.0}
+            return {math.inf: 0.0}  # the first value also holds before its start
         along, across = size(key, table, "position", "m"), size(key, table, column, si_unit)
         if key != "curvatures":
             return {position * along: value * across for position, value in table.values}
@@ -75,7 +76,7 @@ def to_track(document: Document, chosen: str) -> dict[str, Any]:
     starts = [list(column) for column in columns]
     sections = [
         section(start, *(c[own[max(bisect.bisect(own, start) - 1, 0)]] for c, own in zip(columns, starts, strict=True)))
-        for start in sorted({start for column in columns for start in column})
+        for start in sorted({start for column in columns for start in column} - {math.inf})
     ]
     notes = (
         ["A transition curve has its mean curvature throughout."] if track.curvatures else ["The track is straight."]

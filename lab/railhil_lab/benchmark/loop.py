@@ -1,0 +1,142 @@
+"""The cluster's timing against the bare ring's."""
+
+import contextlib
+import threading
+import urllib.request
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from railhil.errors import RigError
+from railhil.frames import Floats
+from railhil_lab.benchmark.measure import Loop, frame_sizes, rig, run_rig, run_ring, working
+from railhil_lab.benchmark.rows import Figures, Row, Session, at_most_times, milliseconds
+from railhil_lab.benchmark.speed import freight
+from railhil_lab.client import RigClient
+from railhil_lab.cluster.local import LocalCluster
+from railhil_lab.console.server import Console
+from railhil_lab.report.plots import Line, line_plot
+
+_RATES = (200, 300, 400, 500, 700, 1000, 1400, 2000)  # Hz
+_PAGE_POLLS = 5  # a second, as the console's page makes
+
+
+def timing(session: Session) -> Figures:
+    with rig(session.workspace) as (cluster, client):
+        with _watched(cluster, client):
+            ours = run_rig(cluster, client, working(session.long))
+        sizes = frame_sizes(cluster)
+    baseline_time = min(session.long, 120.0)
+    bare, sleeper = run_ring(sizes, 100, baseline_time), run_ring(None, 100, baseline_time / 2)
+    periods = [np.diff(loop.started) for loop in (ours, bare)]
+    drift, longest = 100 * (periods[0].mean() / 0.01 - 1), periods[0].max()
+    late = f"Late ticks in {session.long:g} s, scraped, console open"
+    rows = [
+        *(
+            at_most_times(
+                f"Latency, {name}", *(float(np.percentile(loop.latencies, share)) for loop in (ours, bare)), 2
+            )
+            for name, share in (("median", 50), ("p99", 99))
+        ),
+        at_most_times(
+            "Jitter, p99", float(np.percentile(ours.jitters, 99)), float(np.percentile(sleeper.jitters, 99)), 2
+        ),
+        Row(
+            late, f"{ours.late_percent:.3f} %", f"{bare.late_percent:.3f} %", "", "under 0.1 %", ours.late_percent < 0.1
+        ),
+        Row(
+            "Mean period",
+            *(milliseconds(p.mean()) for p in periods),
+            f"{drift:+.3f} %",
+            "within 0.1 %",
+            bool(abs(drift) <= 0.1),
+        ),
+        Row("Longest period", *(milliseconds(p.max()) for p in periods), "", "under 20 ms", bool(longest < 0.02)),
+    ]
+    lines = [_distribution("railhil", ours.latencies), _distribution("Bare ring", bare.latencies)]
+    return Figures(rows, [line_plot("State to command, 100 Hz", "Latency [ms]", "Share of ticks [%]", lines)])
+
+
+def _distribution(name: str, latencies: Floats) -> Line:
+    counts, edges = np.histogram(np.minimum(latencies * 1000, 4.0), bins=80, range=(0, 4.0))
+    return Line(name, (edges[:-1] + edges[1:]) / 2, 100 * counts / len(latencies))
+
+
+@contextlib.contextmanager
+def _watched(cluster: LocalCluster, client: RigClient) -> Iterator[None]:
+    """Scrapes every service once a second, and polls a console as its page does."""
+    opener, over = urllib.request.build_opener(urllib.request.ProxyHandler({})), threading.Event()
+    metrics = [f"http://{node.metrics_address}/metrics" for node in client.status(with_nodes=True).nodes]
+    failures: list[OSError] = []
+
+    def fetch(urls: list[str], each_second: int) -> None:
+        while not over.is_set():
+            for url in urls:
+                try:
+                    opener.open(url, timeout=10).read()
+                except OSError as error:
+                    failures.append(error)
+                over.wait(1 / each_second / len(urls))
+
+    with cluster.client() as watcher, Console(watcher, "127.0.0.1:0") as console:
+        threads = [
+            threading.Thread(target=fetch, args=job) for job in ((metrics, 1), ([console.state_url], _PAGE_POLLS))
+        ]
+        for thread in threads:
+            thread.start()
+        try:
+            yield
+        finally:
+            over.set()
+            for thread in threads:
+                thread.join()
+    if failures:
+        raise RigError(f"a scrape or the console failed during the measurement: {failures[0]}")
+
+
+def highest_rate(session: Session) -> Figures:
+    with rig(session.workspace) as (cluster, client):
+        ours, tried = _climb(lambda rate: run_rig(cluster, client, working(session.short, rate)))
+        sizes = frame_sizes(cluster)
+    bare, _ = _climb(lambda rate: run_ring(sizes, rate, session.short))
+    return Figures([Row("Highest rate with under 1 % late", f"{ours} Hz", f"{bare} Hz", tried, "500 Hz", ours >= 500)])
+
+
+def _climb(run: Callable[[int], Loop]) -> tuple[int, str]:
+    """The highest rate that held, below the first two in a row that did not; and how the last one went."""
+    best, failures, last = 0, 0, ""
+    for rate in _RATES:
+        try:
+            late = run(rate).late_percent
+        except RigError:  # it tripped
+            late = 100.0
+        best, failures = (rate, 0) if late < 1 else (best, failures + 1)
+        last = f"{late:.1f} % late at {rate} Hz" if failures == 1 else last
+        if failures == 2:
+            break
+    return best, last
+
+
+def lockstep(session: Session) -> Figures:
+    with rig(session.workspace) as (cluster, client):
+        ours = run_rig(cluster, client, working(10 * session.short), "lockstep").rate
+        sizes = frame_sizes(cluster)
+    bare = run_ring(sizes, 0, session.short).rate
+    row = Row(
+        "Lockstep",
+        f"{ours:.0f} ticks/s",
+        f"{bare:.0f} ticks/s",
+        f"{ours / bare:.2f} times",
+        "at least 0.5",
+        ours >= bare / 2,
+    )
+    return Figures([row])
+
+
+def long_train(session: Session) -> Figures:
+    with rig(session.workspace) as (cluster, client):
+        ours = run_rig(cluster, client, freight(240, 2 * session.short))
+    latency = f"latency p99 {milliseconds(float(np.percentile(ours.latencies, 99)))}"
+    return Figures(
+        [Row("240 cars at 100 Hz", f"{ours.late_percent:.2f} % late", "", latency, "under 1 %", ours.late_percent < 1)]
+    )

@@ -1,0 +1,105 @@
+"""One timed run of the rig, or of a baseline."""
+
+import contextlib
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from railhil.errors import RigError
+from railhil.frames import Floats
+from railhil.model.loading import load_scenario
+from railhil.model.scenario import Scenario
+from railhil.v1.frames_pb2 import PHASE_ENDED
+from railhil_lab.benchmark import ring
+from railhil_lab.client import RigClient
+from railhil_lab.cluster.child import Child
+from railhil_lab.cluster.embedded import EmbeddedServer
+from railhil_lab.cluster.local import LocalCluster
+from railhil_lab.recording import Recording
+from railhil_lab.ticks import Tick
+from railhil_services.runtime import link, scheduling, streams
+from railhil_services.runtime.options import REDIS_VARIABLE
+
+_CYCLE = 40.0  # s of the loop's scenario: half braking, half pulling
+
+
+class Loop(NamedTuple):
+    started: Floats
+    jitters: Floats
+    latencies: Floats
+    late: int
+
+    @property
+    def late_percent(self) -> float:
+        return 100 * self.late / len(self.started)
+
+    @property
+    def rate(self) -> float:
+        return (len(self.started) - 1) / float(self.started[-1] - self.started[0])
+
+
+def working(seconds: float, rate: float = 100.0, overrides: Iterable[str] = ()) -> Scenario:
+    """The six-car unit brakes and pulls in turn, so that no tick is an idle one."""
+    starts = np.arange(0, seconds, _CYCLE).tolist()
+    steps = ", ".join(f"{{at: {at} s, brake: 0.8 m/s2}}, {{at: {at + _CYCLE / 2} s, traction: 1}}" for at in starts)
+    changes = [f"driver=[{steps}]", f"until={seconds} s", f"rate={rate} Hz", "track={}", "faults=[]", "expect={}"]
+    return load_scenario("service-stop", [*changes, "start.speed=110 km/h", *overrides])
+
+
+@contextlib.contextmanager
+def rig(workspace: Path) -> Iterator[tuple[LocalCluster, RigClient]]:
+    with (
+        tempfile.TemporaryDirectory(dir=workspace) as folder,
+        LocalCluster(Path(folder)) as cluster,
+        cluster.client() as client,
+    ):
+        yield cluster, client
+
+
+def run_rig(cluster: LocalCluster, client: RigClient, scenario: Scenario, clock: str = "realtime") -> Loop:
+    cluster.keep_time(clock == "realtime")
+    run_id = client.start(scenario, clock)
+    while (run := client.status().run).phase != PHASE_ENDED:
+        time.sleep(0.5)
+    if run.failure:
+        raise RigError(run.failure)
+    with tempfile.TemporaryDirectory(dir=cluster.recordings) as folder:
+        ticks = (item for path in client.download(run_id, Path(folder)) for item in Recording(path).items())
+        timings = [tick.actuation.timing for tick in ticks if isinstance(tick, Tick) and tick.actuation]
+    started, jitters, latencies = np.array([(t.started, t.jitter, t.latency) for t in timings]).T
+    return Loop(started, jitters, latencies, sum(timing.late for timing in timings))
+
+
+def frame_sizes(cluster: LocalCluster) -> dict[str, int]:
+    """Of the last frames that the rig wrote."""
+    with link.client(cluster.url) as redis:
+        names = ["state", "actuation", "sensors", "truth", *ring.CONTROLLERS]
+        return {name: len(redis.xrevrange(streams.key(cluster.name, name), count=1)[0][1][b"frame"]) for name in names}
+
+
+def run_ring(sizes: dict[str, int] | None, rate: float, seconds: float) -> Loop:
+    """Without `sizes`, the sleeper alone. A rate of 0 is unpaced."""
+    command, numbers = [sys.executable, "-P", "-m", ring.__name__], [json.dumps(sizes), str(rate), str(seconds)]
+    with contextlib.ExitStack() as cleanup:
+        folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="railhil-")))
+        server = EmbeddedServer(folder)
+        cleanup.callback(server.child.stop)
+        scheduling.ask_for_priority(rate > 0, server.child.pid)
+        variables = {REDIS_VARIABLE: server.url}
+        for role in ring.HOPS if sizes else ():
+            cleanup.callback(Child(role, [*command, role, *numbers], folder / "followers.log", variables).kill)
+        leader = Child("leader", [*command, "leader", *numbers], folder / "leader.log", variables)
+        cleanup.callback(leader.kill)
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            leader.process.wait(2 * seconds + 60)
+        if leader.process.returncode != 0:
+            raise RigError(f"the baseline did not finish: {leader.last_words}")
+        found = json.loads(leader.last_words)
+    return Loop(np.array(found["started"]), np.array(found["jitters"]), np.array(found["latencies"]), found["late"])

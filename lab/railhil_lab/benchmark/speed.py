@@ -1,0 +1,141 @@
+"""How fast the twin, the estimator and the inline clock compute."""
+
+import contextlib
+import json
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from railhil.control.roles import build_law
+from railhil.model.loading import load_scenario, parse_scenario
+from railhil.model.scenario import Scenario
+from railhil_lab.benchmark.reference import ReferenceStop
+from railhil_lab.benchmark.rows import Figures, Row, Session
+from railhil_lab.inline import run_inline
+from railhil_lab.scoring.result import Result
+from railhil_lab.ticks import Tick
+from railhil_twin import Twin
+
+_REPEATS = 3
+_PRESSURES = (300e3, 250e3)  # Pa, of the two cars that SciPy stops as well
+_TOLERANCES = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
+
+
+def freight(cars: int, seconds: float) -> Scenario:
+    formation = f"train.formation=[df200, {{vehicle: koki, count: {cars - 1}}}]"
+    return load_scenario(
+        "freight-emergency", [formation, "driver=[{brake: 0.5 m/s2}]", f"until={seconds} s", "expect={}"]
+    )
+
+
+def _quickest(work: Callable[[], object]) -> float:
+    """Other work on the machine can only add time, so the best of a few says most."""
+    times = []
+    for _ in range(_REPEATS):
+        began = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - began)
+    return min(times)
+
+
+def _twin_time(cars: int, seconds: float) -> float:
+    """For each simulated second of an emergency stop."""
+    scenario = freight(cars, seconds)
+    twins = [Twin(scenario) for _ in range(_REPEATS)]
+
+    def stop() -> None:
+        twin = twins.pop()
+        applied = twin.layout.emergency(twin.layout.car_mass)
+        for _ in range(scenario.tick_at(seconds)):
+            twin.step(applied)
+
+    return _quickest(stop) / seconds
+
+
+def twin(session: Session) -> Figures:
+    rows = [_against_scipy()]
+    for cars, least in ((2, 500), (18, 100), (240, 8)):
+        factor = 1 / _twin_time(cars, 5 if cars > 100 else 15)
+        rows.append(
+            Row(f"Twin, {cars} cars", f"{factor:.0f} x real time", "", "", f"at least {least}", factor >= least)
+        )
+    return Figures(rows)
+
+
+def _against_scipy() -> Row:
+    """Each stiff solver gets the loosest tolerance at which it is as close to the exact distance as the twin is."""
+    car = {
+        "bogie_spacing": "14 m",
+        "brake": {"rigging": {"cylinders": 4, "piston_diameter": "0.2 m", "lever_ratio": 4}},
+    }
+    train = {
+        "format": 1,
+        "vehicles": {"a": car | {"mass": "50 t"}, "b": car | {"mass": "30 t"}},
+        "formation": ["a", "b"],
+    }
+    track = {"gradient": "-10 permille", "radius": "800 m"}
+    keys = {"format": 1, "train": train, "track": track, "start": {"speed": "100 km/h"}, "actual": {"sensor_error": 0}}
+    scenario = parse_scenario(json.dumps(keys))
+
+    def stop() -> float:
+        twin = Twin(scenario)
+        applied = twin.layout.released()
+        applied.cylinder_demand = np.repeat(_PRESSURES, 4)
+        while twin.truth.speed > 1e-4:
+            twin.step(applied)
+        return twin.truth.position
+
+    reference = ReferenceStop(scenario, _PRESSURES)
+    exact = reference.solve("LSODA", 1e-9)[0]
+    error, ours = abs(stop() - exact), _quickest(stop)
+    times = {}
+    for method in ("LSODA", "BDF", "Radau"):
+        for tolerance in _TOLERANCES:
+            began = time.perf_counter()
+            with contextlib.suppress(ArithmeticError, ValueError), np.errstate(all="ignore"):
+                if abs(reference.solve(method, tolerance)[0] - exact) <= error:
+                    times[f"{method}, rtol {tolerance:g}"] = time.perf_counter() - began
+                    break
+    best = min(times, key=times.__getitem__)
+    figure, ratio = f"Twin against SciPy, one stop to {100 * error / exact:.3f} %", times[best] / ours
+    return Row(
+        figure, f"{ours:.3f} s", f"{times[best]:.3f} s ({best})", f"{ratio:.1f} times", "at least 100", ratio >= 100
+    )
+
+
+def inline(session: Session) -> Figures:
+    scenario = load_scenario("service-stop")
+
+    def run() -> Result:
+        return Result(scenario, "inline", run_inline(scenario), keep=0)
+
+    factor = run().metrics["run_time_s"] / _quickest(run)
+    return Figures([Row("Inline, six cars, scored", f"{factor:.0f} x real time", "", "", "at least 50", factor >= 50)])
+
+
+def _estimator_time(cars: int) -> float:
+    scenario = freight(cars, 4)
+    states = [item.state for item in run_inline(scenario) if isinstance(item, Tick) and item.state]
+    laws = [build_law("estimator", scenario.nominal) for _ in range(_REPEATS)]
+    return _quickest(lambda: list(map(laws.pop().step, states)))
+
+
+def scaling(session: Session) -> Figures:
+    costs = {
+        "twin": [_twin_time(cars, 4) for cars in (24, 240)],
+        "estimator": [_estimator_time(cars) for cars in (24, 240)],
+    }
+    return Figures(
+        [
+            Row(
+                f"Cost from 24 to 240 cars, {name}",
+                f"{long / short:.1f} times",
+                "10 times",
+                "",
+                "at most 12",
+                long <= 12 * short,
+            )
+            for name, (short, long) in costs.items()
+        ]
+    )

@@ -11,10 +11,10 @@ demo: $(VENV)/installed
 	$(BIN)/railhil run service-stop
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest -m "not slow and not containers" --numprocesses 2 --dist loadfile
+	$(BIN)/pytest -m "not slow and not containers" --numprocesses 2 --dist loadgroup
 
 test-slow: $(VENV)/installed-dev
-	$(BIN)/pytest -m "slow and not containers"
+	$(BIN)/pytest -m "slow and not containers" --numprocesses 2 --dist loadgroup
 
 test-containers: $(VENV)/installed-dev
 	$(BIN)/pytest -m containers

@@ -4,6 +4,8 @@ from hypothesis import settings
 from railhil_lab.cluster.embedded import EmbeddedServer
 from support.rigs import Bench
 
+STARTS_RIGS = ("access", "api", "benchmark", "boards", "cli", "cluster", "console", "faults", "monitoring", "packaging")
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
 
@@ -26,3 +28,13 @@ def server(tmp_path):
     embedded = EmbeddedServer(tmp_path)
     yield embedded
     embedded.child.stop()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Two real-time rigs do not fit on two cores, so one worker runs all tests that may start one."""
+    for item in items:
+        if "module_bench" in item.fixturenames or item.path.parent.name in STARTS_RIGS:
+            item.add_marker(pytest.mark.xdist_group("rig"))
+        else:
+            item.add_marker(pytest.mark.xdist_group(item.path.parent.name + item.path.stem))

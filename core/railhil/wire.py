@@ -57,7 +57,7 @@ def to_message(frame: Any) -> Any:
 
 def from_message(frame_type: type[Frame], message: Any) -> Frame:
     """From either kind of message. Given a frame instead, it makes a copy whose fields have their declared types."""
-    return typing.cast(Frame, _codec(typing.cast(type, frame_type)).frame(message))
+    return typing.cast(Frame, _codec(frame_type).frame(message))
 
 
 def _to_bytes(array: Floats) -> bytes:
@@ -100,7 +100,7 @@ class _Codec:
         return self._type(*values)
 
 
-_codec = cache(_Codec)
+_codec: Callable[[type], _Codec] = cache(_Codec)
 
 
 def _converters(hint: Any) -> tuple[Convert, Convert] | None:

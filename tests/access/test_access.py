@@ -98,6 +98,7 @@ def test_one_operator_holds_the_rig_but_any_may_make_it_safe(bench, folder):
         back.drive(Demand())
 
 
+@pytest.mark.slow
 def test_floods_and_oversized_messages_are_refused_and_the_run_is_the_same(bench, folder):
     overrides = [*SHORT_STOP, "until=3 s"]
     bench.start(overrides)
@@ -119,6 +120,7 @@ def test_floods_and_oversized_messages_are_refused_and_the_run_is_the_same(bench
     assert refused >= codes.count("UNAUTHENTICATED") > 0
 
 
+@pytest.mark.slow
 def test_run_brings_results_home_and_no_secret_reaches_them(bench, folder, tmp_path):
     arguments = "run", "service-stop", "--rig", bench.cluster.address, "--clock", "lockstep", "--out", tmp_path
     done = railhil(*arguments, *sets(SHORT_STOP), env=os.environ | {"RAILHIL_SECRETS": str(folder)})
@@ -144,6 +146,7 @@ def test_another_address_needs_secrets_or_a_waiver():
     assert (done.returncode, "--insecure" in done.stderr) == (2, True)
 
 
+@pytest.mark.slow
 def test_a_service_starts_before_its_tls_redis_and_ends_cleanly_on_sigterm(folder, tmp_path):
     if shutil.which("redis-server") is None:
         pytest.skip("redis-server is not installed")

@@ -64,6 +64,7 @@ def test_a_law_that_cannot_be_used_is_refused(laws, cause, tmp_path):
         Rig().run("service-stop", laws=laws, out=tmp_path)
 
 
+@pytest.mark.slow
 def test_an_outside_process_protects_the_wheels(tmp_path):
     law = f"exec:{sys.executable} {EXAMPLES / 'outside_controller.py'}"
     run = Rig("lockstep").run(
@@ -82,6 +83,7 @@ def test_replay_finds_the_first_difference_and_no_other(own):
     assert (difference["tick"], difference["role"], difference["signal"]) == (20, "deceleration", "cylinder_demand[1]")
 
 
+@pytest.mark.slow
 def test_a_real_time_run_with_a_retune_and_a_restart_replays_exactly(bench):
     bench.start([*COASTING, "start.speed=100 km/h", "rail=leaves", "driver=[{brake: 1 m/s2}]"], "realtime")
     bench.reach(0.5)

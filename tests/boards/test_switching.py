@@ -57,6 +57,7 @@ def test_a_switch_is_refused_with_its_reason(bench):
     assert bench.client.status().source == "twin"
 
 
+@pytest.mark.slow
 def test_a_hundred_switches_lose_no_tick_and_never_drive_both_sides(bench):
     armed(bench, STANDING, "twin")
     bench.reach(0.1)
@@ -78,6 +79,7 @@ def test_a_hundred_switches_lose_no_tick_and_never_drive_both_sides(bench):
     assert ticks[back].state.sensors.cylinder_pressure[0] < 300e3 < ticks[back + 1].state.sensors.cylinder_pressure[0]
 
 
+@pytest.mark.slow
 def test_a_switch_in_mid_stop_hardly_steps_the_demand(bench):
     armed(bench, [*MOVING, "switches=[{at: 7 s, to: twin}]", "until=8 s"], "shadow")
     result = bench.finish()
@@ -90,6 +92,7 @@ def test_a_switch_in_mid_stop_hardly_steps_the_demand(bench):
     assert np.isfinite(trace["actuation.residuals.speed"][:700]).all()
 
 
+@pytest.mark.slow
 def test_the_shadow_alarm_rises_when_the_hardware_brakes_differently(bench):
     fresh_board(bench, [*MOVING, "actual.brake_friction=0.3"])
     bench.client.arm()
@@ -129,6 +132,7 @@ def test_a_board_fault_trips_the_rig_until_an_operator_resets_it(bench, fault, c
     assert not bench.client.status().armed
 
 
+@pytest.mark.slow
 def test_a_killed_gateway_leaves_the_board_braking_and_comes_back_disarmed(bench):
     armed(bench, SLOW, "hardware")
     bench.client.drive(Demand(traction=0.5))

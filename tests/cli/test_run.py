@@ -92,6 +92,7 @@ def test_a_result_is_replaced_only_when_asked(tmp_path):
     assert "FAILED: distance_error" in replaced.stdout
 
 
+@pytest.mark.slow
 def test_two_runs_at_once_share_a_redis_and_a_folder(finished, server, tmp_path):
     command = [*RAILHIL, "run", "service-stop", "--clock", "lockstep", "--json", "--redis", server.url]
     runs = [subprocess.Popen([*command, *sets(SHORT_STOP)], stdout=subprocess.PIPE, cwd=tmp_path) for _ in range(2)]
@@ -113,6 +114,7 @@ def test_ctrl_c_leaves_a_recording_and_no_process(tmp_path):
     assert result.timing["ticks"] == result.ending.ticks > 0
 
 
+@pytest.mark.slow
 def test_no_process_outlives_a_killed_run(tmp_path):
     process, children = under_way(tmp_path, COASTING)
     process.kill()
@@ -120,6 +122,7 @@ def test_no_process_outlives_a_killed_run(tmp_path):
     assert eventually(lambda: all(map(gone, children)))
 
 
+@pytest.mark.slow
 def test_the_report_tells_of_a_killed_service(tmp_path):
     process, children = under_way(tmp_path, SHORT_STOP)
     next(child for child in children if '"deceleration"' in child.cmdline()[-1]).kill()

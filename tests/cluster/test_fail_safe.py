@@ -3,6 +3,7 @@
 import signal
 
 import numpy as np
+import pytest
 
 from railhil.frames import APPLY, VENT
 from railhil.v1.frames_pb2 import PHASE_ENDED, Run
@@ -26,6 +27,7 @@ def test_the_train_stops_without_its_deceleration_service(bench):
     assert "deceleration" in result.trace.ticks[last_command + 5].actuation.applied.fallbacks
 
 
+@pytest.mark.slow
 def test_lockstep_outlives_a_frozen_controller_and_takes_it_back(bench):
     bench.start([*COASTING, "track.gradient=-5 permille"])
     bench.reach(0.5)
@@ -53,6 +55,7 @@ def test_the_plant_brakes_by_itself_when_the_gateway_dies(bench):
     assert (braked_from - silent_from) * 0.01 <= 0.2 + 0.3 + 0.03  # the watchdog, then the brake's dead time
 
 
+@pytest.mark.slow
 def test_a_lost_redis_trips_the_rig_and_the_next_run_works(bench):
     bench.start([*COASTING, "start.speed=8 km/h"], "realtime")
     bench.reach(0.3)
@@ -67,6 +70,7 @@ def test_a_lost_redis_trips_the_rig_and_the_next_run_works(bench):
     assert bench.finish().passed
 
 
+@pytest.mark.slow
 def test_a_lost_plant_fails_the_run(bench):
     bench.start(COASTING, "realtime")
     bench.reach(0.3)
@@ -88,6 +92,7 @@ def killed_and_restarted(bench, role):
     return lost, [tick for tick in ticks if tick.index > lost[-1].index]
 
 
+@pytest.mark.slow
 def test_valves_go_to_apply_without_slide_protection(bench):
     bench.start([*COASTING, "start.speed=120 km/h", "rail=leaves", "driver=[{brake: emergency}]"], "realtime")
     eventually(lambda: max(bench.client.snapshot().actuation.applied.valve, default=0) > APPLY)
@@ -96,6 +101,7 @@ def test_valves_go_to_apply_without_slide_protection(bench):
     assert any((tick.actuation.applied.valve == VENT).any() for tick in after)
 
 
+@pytest.mark.slow
 def test_traction_goes_to_zero_without_readhesion_and_comes_back_gently(bench):
     bench.start([*COASTING, "driver=[{traction: 1}]"], "realtime")
     bench.reach(0.5)

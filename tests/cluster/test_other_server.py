@@ -15,6 +15,6 @@ from railhil_lab.cluster.embedded import SERVER_VARIABLE
 def test_the_integration_tests_pass_on_redis_server():
     if (program := shutil.which("redis-server")) is None:
         pytest.skip("redis-server is not installed")
-    command = [sys.executable, "-m", "pytest", "-q", "-m", "not slow", str(Path(__file__).parent)]
+    command = [sys.executable, "-m", "pytest", "-q", "-k", "not other_server", str(Path(__file__).parent)]
     done = subprocess.run(command, env=os.environ | {SERVER_VARIABLE: program}, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout[-4000:]

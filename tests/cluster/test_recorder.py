@@ -17,6 +17,7 @@ def module_bench(tmp_path_factory):
         yield rig
 
 
+@pytest.mark.slow
 def test_a_killed_recorder_leaves_a_file_that_opens_and_the_gap_is_told(bench):
     bench.start(COASTING, "realtime")
     bench.reach(2.0)
@@ -33,6 +34,7 @@ def test_a_killed_recorder_leaves_a_file_that_opens_and_the_gap_is_told(bench):
     assert not result.ending.failure
 
 
+@pytest.mark.slow
 def test_files_rotate_without_losing_a_tick(bench):
     bench.start([*SHORT_STOP, "until=12 s"])
     result = bench.finish()
@@ -49,6 +51,7 @@ def test_only_the_recorders_own_oldest_files_are_deleted(tmp_path):
     assert {path.name for path in tmp_path.iterdir()} == set(names[1:])
 
 
+@pytest.mark.slow
 def test_a_full_disk_never_touches_control(bench):
     recorder = bench.cluster.children["recorder"]
     psutil.Process(recorder.pid).rlimit(resource.RLIMIT_FSIZE, (200_000, 200_000))  # writes then fail as on a full disk

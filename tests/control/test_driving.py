@@ -25,7 +25,13 @@ def test_it_keeps_each_limit_for_the_whole_train_and_stops_at_each_mark():
 
 @pytest.mark.slow
 def test_a_heavy_freight_train_holds_20_kmh_down_20_permille_without_hunting():
-    overrides = ["train=freight-18", f"track={{sections: {DESCENT}}}", "start.speed=19 km/h", "until=240 s"]
+    overrides = [
+        "train=freight-18",
+        f"track={{sections: {DESCENT}}}",
+        "start.speed=19 km/h",
+        "until=240 s",
+        "rate=25 Hz",
+    ]
     trace = simulate("fastest-run", overrides).trace
     speed, braking = trace["truth.speed"] * 3.6, trace["state.demand.brake"] > 0
     settled = speed[trace.time > 150]
@@ -38,4 +44,4 @@ def test_a_heavy_freight_train_holds_20_kmh_down_20_permille_without_hunting():
 @pytest.mark.slow
 @pytest.mark.parametrize("train", ["emu-6car", "freight-6"])
 def test_the_built_in_line(train):
-    assert simulate("fastest-run", [f"train={train}", "seed=5"], keep=0).passed
+    assert simulate("fastest-run", [f"train={train}", "seed=5", "rate=50 Hz"], keep=0).passed

@@ -87,6 +87,7 @@ def test_each_application_is_found(tmp_path):
     assert second.start - first.start == pytest.approx(34, abs=0.2)
 
 
+@pytest.mark.slow
 def test_a_recording_and_its_export_agree_with_the_live_estimate(tmp_path):
     exact = ["start.speed=20 km/h", "driver.0.at=2 s", "train.sensors.load_error=0"]
     ran = railhil("run", "cut-out-bogie", "--clock", "inline", "--out", "run", "--json", *sets(exact), cwd=tmp_path)

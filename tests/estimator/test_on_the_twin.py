@@ -46,6 +46,7 @@ def test_it_works_backwards_and_the_filter_halves_the_transient_error():
     assert stop.filter_error[1] < 0.5 * stop.published_error[1]
 
 
+@pytest.mark.slow
 def test_the_diagnosis_is_served_by_rpc_and_as_a_metric(bench):
     bench.start(QUICK[1:], name="cut-out-bogie")
     result = bench.finish()

@@ -102,7 +102,7 @@ def test_the_schemas_valid_files_are_accepted_and_its_invalid_ones_refused():
 )
 def test_run_times_are_those_of_trainruns(train, path, published):
     files = [f"train={shared(f'railtoolkit/trains/{train}.yaml')}", f"track={shared(f'railtoolkit/paths/{path}.yaml')}"]
-    result = simulate("fastest-run", files, keep=0)
+    result = simulate("fastest-run", [*files, "rate=25 Hz"], keep=0)
     print(train, path, {key: result.metrics[key] for key in ("run_time_s", "stop_error_m", "overspeed_mps")})
     assert result.passed
     assert result.metrics["run_time_s"] == pytest.approx(published, rel=0.015)
@@ -111,7 +111,7 @@ def test_run_times_are_those_of_trainruns(train, path, published):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["00_var_gradient_minus_10", "CH_Fribourg_Bern", "CH_StGallen_Wil"])
 def test_each_shared_track_is_driven_end_to_end(name):
-    result = simulate("fastest-run", [f"track={shared(f'tracks/{name}.json')}"], keep=0)
+    result = simulate("fastest-run", [f"track={shared(f'tracks/{name}.json')}", "rate=25 Hz"], keep=0)
     print(name, {key: result.metrics[key] for key in ("run_time_s", "stop_error_m", "overspeed_mps")})
     assert result.passed
     assert result.metrics["travelled_m"] == pytest.approx(result.scenario.track.stops[-1], abs=0.5)

@@ -9,6 +9,7 @@ from pathlib import Path
 from railhil_lab.benchmark import footprint, loop, speed
 from railhil_lab.benchmark.rows import Figures, Row, Session
 from railhil_lab.report.page import Section, Table, write_page
+from railhil_lab.report.plots import Plot
 
 __all__ = ["DATA", "HEADER", "PAGE", "PARTS", "benchmark", "cells"]
 
@@ -31,8 +32,9 @@ def cells(row: Row) -> tuple[str, ...]:
 
 
 def benchmark(out: Path, parts: Sequence[str], seconds: float, progress: Callable[[str], None]) -> list[Row]:
-    """`seconds` is how long the loop's timing is watched. Other loop measurements take a tenth of it, from 2 to 10 s."""
-    rows, plots = [], []
+    """`seconds` is how long the loop's timing is watched. Other loops run for a tenth of it, from 2 to 10 s."""
+    rows: list[Row] = []
+    plots: list[Plot] = []
     for part in parts:
         progress(f"Measuring {part}")
         found = PARTS[part](Session(out, seconds, min(max(seconds / 10, 2.0), 10.0)))

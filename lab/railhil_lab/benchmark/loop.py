@@ -28,37 +28,39 @@ def timing(session: Session) -> Figures:
         sizes = frame_sizes(cluster)
     baseline_time = min(session.long, 120.0)
     bare, sleeper = run_ring(sizes, 100, baseline_time), run_ring(None, 100, baseline_time / 2)
-    periods = [np.diff(loop.started) for loop in (ours, bare)]
-    drift, longest = 100 * (periods[0].mean() / 0.01 - 1), periods[0].max()
+    periods, bare_periods = np.diff(ours.started), np.diff(bare.started)
+    mean, longest = float(periods.mean()), float(periods.max())
+    drift = 100 * (mean / 0.01 - 1)
     late = f"Late ticks in {session.long:g} s, scraped, console open"
     rows = [
-        *(
-            at_most_times(
-                f"Latency, {name}", *(float(np.percentile(loop.latencies, share)) for loop in (ours, bare)), 2
-            )
-            for name, share in (("median", 50), ("p99", 99))
-        ),
-        at_most_times(
-            "Jitter, p99", float(np.percentile(ours.jitters, 99)), float(np.percentile(sleeper.jitters, 99)), 2
-        ),
+        _percentile("Latency, median", 50, ours.latencies, bare.latencies),
+        _percentile("Latency, p99", 99, ours.latencies, bare.latencies),
+        _percentile("Jitter, p99", 99, ours.jitters, sleeper.jitters),
         Row(
             late, f"{ours.late_percent:.3f} %", f"{bare.late_percent:.3f} %", "", "under 0.1 %", ours.late_percent < 0.1
         ),
         Row(
             "Mean period",
-            *(milliseconds(p.mean()) for p in periods),
+            milliseconds(mean),
+            milliseconds(bare_periods.mean()),
             f"{drift:+.3f} %",
             "within 0.1 %",
-            bool(abs(drift) <= 0.1),
+            abs(drift) <= 0.1,
         ),
-        Row("Longest period", *(milliseconds(p.max()) for p in periods), "", "under 20 ms", bool(longest < 0.02)),
+        Row(
+            "Longest period", milliseconds(longest), milliseconds(bare_periods.max()), "", "under 20 ms", longest < 0.02
+        ),
     ]
     lines = [_distribution("railhil", ours.latencies), _distribution("Bare ring", bare.latencies)]
     return Figures(rows, [line_plot("State to command, 100 Hz", "Latency [ms]", "Share of ticks [%]", lines)])
 
 
+def _percentile(figure: str, percent: float, ours: Floats, baseline: Floats) -> Row:
+    return at_most_times(figure, float(np.percentile(ours, percent)), float(np.percentile(baseline, percent)), 2)
+
+
 def _distribution(name: str, latencies: Floats) -> Line:
-    counts, edges = np.histogram(np.minimum(latencies * 1000, 4.0), bins=80, range=(0, 4.0))
+    counts, edges = np.histogram(np.minimum(latencies * 1000, 7.0), bins=70, range=(0, 7.0))
     return Line(name, (edges[:-1] + edges[1:]) / 2, 100 * counts / len(latencies))
 
 

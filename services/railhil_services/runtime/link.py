@@ -92,7 +92,7 @@ class Link:
 
     def send(self, *command: bytes | str | int) -> None:
         try:
-            self._socket.sendall(hiredis.pack_command(command))
+            self._socket.sendall(hiredis.pack_command(command))  # type: ignore[arg-type]  # its stub says one item
             self._sent.append(time.monotonic())
         except OSError as error:
             self._drop(error)

@@ -24,7 +24,8 @@ def result_folder(out: Path | None, name: str, files: Sequence[str], overwrite: 
             made = out is None or not out.exists()
             folder = _fresh(name) if out is None else out
             folder.mkdir(parents=True, exist_ok=True)
-            _claim(folder, cleanup)
+            cleanup.callback(os.close, handle := os.open(folder, os.O_RDONLY))
+            lock(handle, f"{folder}: another run is writing there; choose another --out")
             if not overwrite and (taken := [file for file in files if (folder / file).exists()]):
                 raise InputError(f"{folder}: already holds {taken[0]}; choose another --out, or add --overwrite")
             workspace = Path(tempfile.mkdtemp(prefix=".unfinished-", dir=folder))
@@ -51,13 +52,12 @@ def _fresh(name: str) -> Path:
     return folder
 
 
-def _claim(folder: Path, cleanup: contextlib.ExitStack) -> None:
-    handle = os.open(folder, os.O_RDONLY)
-    cleanup.callback(os.close, handle)
+def lock(handle: int, refusal: str) -> None:
+    """Locks an open file or folder until it is closed."""
     try:
         fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except BlockingIOError:
-        raise InputError(f"{folder}: another run is writing there; choose another --out") from None
+        raise InputError(refusal) from None
     except OSError:
         pass  # some network file systems have no locks
 

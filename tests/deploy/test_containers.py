@@ -86,6 +86,7 @@ class TestTwinOverlay:
         hidden = [
             (rig.secrets / name).read_text().split()[-1] for name in ("redis.conf", "operator-token", "watcher-token")
         ]
+        podman("stop", rig.container("redis", "redis"))  # its name then fails to resolve, and that must not delay them
         for container in map(rig.container, SERVICES):
             podman("stop", container)
             assert podman("inspect", "--format={{.State.ExitCode}}", container).stdout.strip() == "0"

@@ -110,6 +110,7 @@ def test_random_commands_keep_everything_finite(cars, axles, model, friction, sp
         valve = random.choice([APPLY, HOLD, VENT], count)
         run = drive(twin, 25, pressure=pressure, traction=traction, regeneration=regeneration, valve=valve)
         readings = vars(run).pop("sensors")
+        del readings.balise  # NaN but for the tick on which one is passed
         assert all(np.isfinite(values).all() for values in [*vars(run).values(), *vars(readings).values()])
         assert np.abs(run.car_speed - speed).max() < 15
         assert run.axle_load.min() > 0

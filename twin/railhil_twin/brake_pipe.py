@@ -1,26 +1,40 @@
 """The automatic air brake, from the driver's brake valve to each distributor's outlet."""
 
+import numba
 import numpy as np
 
-from railhil.frames import Floats
+from railhil.frames import Floats, Ints
 from railhil.model.layout import Layout
+
+_WEIGHT, _SERVICE, _FILL, _RELEASE, _OUTLET = range(5)
+
+
+@numba.njit("void(f8[::1], f8[::1], i8[::1], f8[:, ::1])", cache=True)
+def _step(demand: Floats, history: Floats, delays: Ints, axles: Floats) -> None:
+    """`history` holds past applications, the newest first."""
+    for age in range(len(history) - 1, 0, -1):
+        history[age] = history[age - 1]
+    history[0] = 0.0
+    for axle in range(len(demand)):
+        history[0] += demand[axle] * axles[_WEIGHT, axle]
+    for axle in range(len(demand)):
+        gap = history[delays[axle]] * axles[_SERVICE, axle] - axles[_OUTLET, axle]
+        axles[_OUTLET, axle] += gap * axles[_FILL if gap > 0 else _RELEASE, axle]
 
 
 class BrakePipe:
     """The pipe carries one number: the application, as a share of full service. Release is graduated."""
 
     def __init__(self, layout: Layout, period: float, initial: Floats) -> None:
-        self._service_pressure = layout.service_pressure
-        self._to_application = layout.inertia / layout.inertia.sum() / layout.service_pressure
+        weight = layout.inertia / layout.inertia.sum() / layout.service_pressure
+        fill, release = -np.expm1(-period / layout.fill_lag), -np.expm1(-period / layout.release_lag)
         self._delays = np.rint(layout.pipe_delay / period).astype(np.int64)
-        self._fill = -np.expm1(-period / layout.fill_lag)
-        self._release = -np.expm1(-period / layout.release_lag)
-        self._history = np.full(self._delays.max() + 1, initial @ self._to_application)  # newest first
-        self._outlet = self._history[0] * self._service_pressure
+        self._history = np.full(self._delays.max() + 1, initial @ weight)
+        outlet = self._history[0] * layout.service_pressure
+        self._axles = np.stack([weight, layout.service_pressure, fill, release, outlet])
+        self._outlet = self._axles[_OUTLET]
 
     def step(self, cylinder_demand: Floats) -> Floats:
-        self._history[1:] = self._history[:-1]
-        self._history[0] = cylinder_demand @ self._to_application
-        gap = self._history[self._delays] * self._service_pressure - self._outlet
-        self._outlet = self._outlet + gap * np.where(gap > 0, self._fill, self._release)
+        """The outlets' pressures, in an array that the next step overwrites."""
+        _step(cylinder_demand, self._history, self._delays, self._axles)
         return self._outlet

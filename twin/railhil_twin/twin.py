@@ -159,30 +159,26 @@ class Twin:
             # The reader knows when in the tick it passed, to within half of the way that the train has come since.
             passed = self._balises.popleft()
             balise = (passed + self._start + front) / 2 + _BALISE_ERROR * self._balise_noise.standard_normal()
+        wheel_speed, pressure, torque, rim_speed, load, rail, brake, motor, friction = by_axle
+        felt, gauges, car_speed, couplers = by_car
+        # By position, in the frames' order: keywords would cost a tenth of a small train's whole tick.
         self.sensors = Sensors(
-            wheel_speed=by_axle[0],
-            cylinder_pressure=by_axle[1],
-            motor_torque=by_axle[2],
-            acceleration=by_car[0],
-            coupler_force=by_car[1, :-1],
-            car_mass=self._weighed_mass,
-            regeneration_available=self._regeneration_available,
-            balise=balise,
+            wheel_speed, felt, pressure, gauges[:-1], torque, self._weighed_mass, self._regeneration_available, balise
         )
         self.truth = Truth(
-            position=position,
-            speed=speed,
-            acceleration=acceleration,
-            wheel_speed=by_axle[3],
-            axle_load=by_axle[4],
-            rail_force=by_axle[5],
-            brake_force=by_axle[6],
-            motor_force=by_axle[7],
-            friction=by_axle[8],
-            car_speed=by_car[2],
-            coupler_force=by_car[3, :-1],
-            air_used=air_used,
-            front_position=front,
+            position,
+            speed,
+            acceleration,
+            car_speed,
+            rim_speed,
+            load,
+            rail,
+            brake,
+            motor,
+            friction,
+            couplers[:-1],
+            air_used,
+            front,
         )
 
 

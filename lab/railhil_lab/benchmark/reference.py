@@ -45,8 +45,7 @@ class ReferenceStop:
 
     def solve(self, method: str = "Radau", tolerance: float = 1e-7) -> tuple[float, Callable[[Floats], Floats]]:
         """The stop distance, and a function from times to the couplers' forces."""
-        start = np.zeros(self.parts[-1].stop)
-        start[self.parts[1]] = start[self.parts[3]] = self.scenario.start.speed
+        start = self._start()
 
         def nearly_stopped(_: float, state: Floats) -> float:
             return self._mean(state[self.parts[1]]) - LAST_SPEED
@@ -68,6 +67,18 @@ class ReferenceStop:
         deceleration = -self._mean(self._rates(run.t[-1], last)[self.parts[1]])
         distance = self._mean(last[self.parts[0]]) + LAST_SPEED**2 / (2 * deceleration)
         return distance, lambda times: np.array([self._tension(*self._split(run.sol(time))[:3]) for time in times])
+
+    def step_by_ticks(self, ticks: int, method: str, tolerance: float) -> None:
+        """As a plant in a loop has to: a new command may come on every tick, so the solver begins anew."""
+        state, period = self._start(), self.scenario.period
+        for tick in range(ticks):
+            span = tick * period, (tick + 1) * period
+            state = solve_ivp(self._rates, span, state, method, rtol=tolerance, atol=10 * tolerance).y[:, -1]
+
+    def _start(self) -> Floats:
+        state = np.zeros(self.parts[-1].stop)
+        state[self.parts[1]] = state[self.parts[3]] = self.scenario.start.speed
+        return state
 
     def _mean(self, by_car: Floats) -> float:
         return float(self.mass @ by_car / self.mass.sum())

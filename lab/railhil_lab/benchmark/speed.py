@@ -4,6 +4,7 @@ import contextlib
 import json
 import time
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from railhil_twin import Twin
 
 _REPEATS = 3
 _PRESSURES = (300e3, 250e3)  # Pa, of the two cars that SciPy stops as well
+_TICKS_SOLVED = 200  # and scaled up to the whole stop
 _TOLERANCES = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
 
 
@@ -29,10 +31,10 @@ def freight(cars: int, seconds: float) -> Scenario:
     )
 
 
-def _quickest(work: Callable[[], object]) -> float:
+def _quickest(work: Callable[[], object], repeats: int = _REPEATS) -> float:
     """Other work on the machine can only add time, so the best of a few says most."""
     times = []
-    for _ in range(_REPEATS):
+    for _ in range(repeats):
         began = time.perf_counter()
         work()
         times.append(time.perf_counter() - began)
@@ -54,7 +56,7 @@ def _twin_time(cars: int, seconds: float) -> float:
 
 
 def twin(session: Session) -> Figures:
-    rows = [_against_scipy()]
+    rows = _against_scipy()
     for cars, least in ((2, 500), (18, 100), (240, 8)):
         factor = 1 / _twin_time(cars, 5 if cars > 100 else 15)
         rows.append(
@@ -63,7 +65,7 @@ def twin(session: Session) -> Figures:
     return Figures(rows)
 
 
-def _against_scipy() -> Row:
+def _against_scipy() -> list[Row]:
     """Each stiff solver gets the loosest tolerance at which it is as close to the exact distance as the twin is."""
     car = {
         "bogie_spacing": "14 m",
@@ -78,30 +80,40 @@ def _against_scipy() -> Row:
     keys = {"format": 1, "train": train, "track": track, "start": {"speed": "100 km/h"}, "actual": {"sensor_error": 0}}
     scenario = parse_scenario(json.dumps(keys))
 
-    def stop() -> float:
+    def stop() -> Twin:
         twin = Twin(scenario)
         applied = twin.layout.released()
         applied.cylinder_demand = np.repeat(_PRESSURES, 4)
         while twin.truth.speed > 1e-4:
             twin.step(applied)
-        return twin.truth.position
+        return twin
 
     reference = ReferenceStop(scenario, _PRESSURES)
     exact = reference.solve("LSODA", 1e-9)[0]
-    error, ours = abs(stop() - exact), _quickest(stop)
-    times = {}
+    stopped, ours = stop(), _quickest(stop)
+    error = abs(stopped.truth.position - exact)
+    times: dict[tuple[str, float], float] = {}
     for method in ("LSODA", "BDF", "Radau"):
         for tolerance in _TOLERANCES:
             began = time.perf_counter()
             with contextlib.suppress(ArithmeticError, ValueError), np.errstate(all="ignore"):
                 if abs(reference.solve(method, tolerance)[0] - exact) <= error:
-                    times[f"{method}, rtol {tolerance:g}"] = time.perf_counter() - began
+                    times[method, tolerance] = time.perf_counter() - began
                     break
-    best = min(times, key=times.__getitem__)
-    figure, ratio = f"Twin against SciPy, one stop to {100 * error / exact:.3f} %", times[best] / ours
-    return Row(
-        figure, f"{ours:.3f} s", f"{times[best]:.3f} s ({best})", f"{ratio:.1f} times", "at least 100", ratio >= 100
-    )
+    by_ticks = {
+        solver: _quickest(partial(reference.step_by_ticks, _TICKS_SOLVED, *solver), 1) * stopped.tick / _TICKS_SOLVED
+        for solver in times
+    }
+    rows = []
+    for figure, measured, has_target in (
+        (f"Twin against SciPy, one stop to {100 * error / exact:.3f} %", times, True),
+        ("The same, with SciPy also stepping tick by tick", by_ticks, False),
+    ):
+        best = min(measured, key=measured.__getitem__)
+        ratio, theirs = measured[best] / ours, f"{measured[best]:.3f} s ({best[0]})"
+        target, met = ("at least 100", ratio >= 100) if has_target else ("", None)
+        rows.append(Row(figure, f"{ours:.3f} s", theirs, f"{ratio:.1f} times", target, met))
+    return rows
 
 
 def inline(session: Session) -> Figures:

@@ -1,7 +1,6 @@
 """A sweep's folder: its definition, and for each shard a file that grows by a line a case."""
 
 import contextlib
-import fcntl
 import os
 import re
 import uuid
@@ -14,6 +13,7 @@ from pydantic import ValidationError
 from railhil.errors import InputError
 from railhil.model.document import MAX_BYTES
 from railhil.model.text import read_text
+from railhil_lab.folders import lock
 from railhil_lab.sweep.definition import Sweep
 from railhil_lab.sweep.records import Record
 
@@ -84,12 +84,7 @@ def replacing(path: Path) -> Iterator[Path]:
 @contextlib.contextmanager
 def appending(folder: Path, shard: Shard) -> Iterator[Callable[[Record], None]]:
     with (folder / f"cases-{shard.position}-of-{shard.total}.jsonl").open("a+b") as file:
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"{folder}: this sweep is already running there") from None
-        except OSError:
-            pass  # some network file systems have no locks
+        lock(file.fileno(), f"{folder}: this sweep is already running there")
         file.seek(0)
         file.truncate(file.read().rfind(b"\n") + 1)  # a torn last line
 

@@ -6,6 +6,7 @@ from railhil.control.roles import CONTROLLERS
 from railhil.frames import Actuation, Event, Timing
 from railhil.model.scenario import Scenario
 from railhil.v1 import frames_pb2 as pb
+from railhil_services.gateway.announcing import OBSERVERS, announce, roll_call
 from railhil_services.gateway.arbiter import LOST_AFTER_TICKS
 from railhil_services.gateway.clocks import Clock, Lockstep, RealTime
 from railhil_services.gateway.hardware import Hardware
@@ -20,22 +21,7 @@ from railhil_services.runtime.streams import FEWEST_FRAMES
 
 CLOCKS = ("realtime", "lockstep")
 
-_NEEDED = ("plant", *CONTROLLERS)
-_OBSERVERS = ("recorder", "estimator")
-_ROLL_CALL = 0.5  # s between announcements while services prepare
-_CALLS_FOR_NEEDED, _CALLS_FOR_OBSERVERS = 40, 10
 _BLIND_TIME = 3.0  # s that a tripped run goes on without sensors
-
-
-def announce(service: Service, run: pb.Run) -> None:
-    """Controllers get the run without its scenario, which holds the truth."""
-    service.run = run
-    service.writer.publish("scenario", run.SerializeToString())
-    nominal = pb.Run()
-    nominal.CopyFrom(run)
-    nominal.ClearField("scenario")
-    nominal.ClearField("io_map")
-    service.writer.publish("run", nominal.SerializeToString())
 
 
 class Conductor:
@@ -77,7 +63,12 @@ class Conductor:
     def conduct(self) -> None:
         service, sequencer = self._service, self.sequencer
         service.tick, service.latest = 0, {}
-        if self._roll_call():
+        self._enter(pb.PHASE_PREPARING)  # the others prepare while this one settles
+        service.settle()
+        absent = roll_call(self._inbox, lambda: self._enter(pb.PHASE_PREPARING), lambda: not self._goes_on())
+        if absent:
+            self._fail(absent)
+        if self._goes_on():
             self._begin()
         while self._goes_on():
             if self.paused:
@@ -95,26 +86,6 @@ class Conductor:
     def input_age(self, role: str) -> float:
         newest = self._inbox.sensed_at if role == "plant" else self._inbox.answered[role]
         return max(self.sequencer.tick - 1 - newest, 0) * self.sequencer.scenario.period
-
-    def _roll_call(self) -> bool:
-        inbox = self._inbox
-        for call in range(_CALLS_FOR_NEEDED):
-            awaited = _NEEDED + (_OBSERVERS if call < _CALLS_FOR_OBSERVERS else ())
-            self._enter(pb.PHASE_PREPARING)
-            if call == 0:
-                self._service.settle()
-            present = inbox.wait(
-                lambda roles=awaited: self.aborted or all(role in inbox.progress for role in roles),  # type: ignore[misc]
-                [IDLE_WAIT] * round(_ROLL_CALL / IDLE_WAIT),
-            )
-            if present or self._service.stopping:
-                break
-        for role in _NEEDED:
-            if self._goes_on() and (role not in inbox.progress or inbox.progress[role].error):
-                self._fail(
-                    f"{role} is not ready: {inbox.progress[role].error if role in inbox.progress else 'no answer'}"
-                )
-        return self._goes_on()
 
     def _begin(self) -> None:
         self._enter(pb.PHASE_RUNNING)
@@ -236,7 +207,7 @@ class Conductor:
         progress, oldest = self._inbox.progress, self.sequencer.tick - FEWEST_FRAMES * 3 // 4
 
         def behind() -> list[str]:
-            return [role for role in _OBSERVERS if role in progress and progress[role].header.tick < oldest]
+            return [role for role in OBSERVERS if role in progress and progress[role].header.tick < oldest]
 
         if behind() and not self._inbox.wait(lambda: not behind(), self._clock.sensor_waits()):
             for role in behind():

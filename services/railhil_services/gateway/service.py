@@ -16,7 +16,8 @@ from railhil.model.signals import SOURCES
 from railhil.v1 import frames_pb2 as pb
 from railhil.v1 import services_pb2_grpc as rpc
 from railhil_services.boards.wiring import load_plan
-from railhil_services.gateway.conductor import CLOCKS, Conductor, announce
+from railhil_services.gateway.announcing import announce
+from railhil_services.gateway.conductor import CLOCKS, Conductor
 from railhil_services.gateway.hardware import Hardware
 from railhil_services.gateway.meters import LoopMeters
 from railhil_services.gateway.relay import Relay

@@ -94,6 +94,12 @@ def test_an_axle_without_a_sensor_keeps_its_brake():
     assert (valve[:, :4] == VENT).any(axis=0).all()
 
 
+def test_an_axle_whose_sensor_has_failed_follows_its_bogie_instead_of_locking():
+    result = leaf_stop(faults=[{"at": "0 s", "speed_sensor": {"axle": 3, "mode": "noisy"}}], until="6 s")
+    assert np.isnan(result.trace["state.motion.axle_speed"][-1, 2])
+    assert_within_slide_limits(result)
+
+
 def test_a_restarted_law_carries_on_from_what_is_applied(regenerating):
     before, tick = regenerating.trace.ticks[399:401]
     command = controller(regenerating).step(tick.state)

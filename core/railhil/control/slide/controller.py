@@ -57,6 +57,8 @@ class SlideController:
 
         self._measure_rate(wheel, motion.acceleration if motion.speed >= 0 else -motion.acceleration)
         depth, rate = self._worst((speed - wheel) / allowed), self._worst(self._rate)
+        if (blind := np.isnan(depth)).any():  # the bogie's other axles meet the same rail
+            depth, rate = np.where(blind, self._of_bogie(depth), depth), np.where(blind, self._of_bogie(rate), rate)
         able = np.isfinite(depth) & (speed > _SLOWEST)
         depth = np.where(able, depth, 0.0)
         advice = self._advise(state, depth, rate)
@@ -108,8 +110,9 @@ class SlideController:
 
     def _worst(self, per_axle: np.ndarray) -> np.ndarray:
         """Axles that share a valve all take the highest of their values."""
-        if self._settings.acts_on == "axle":
-            return per_axle
+        return per_axle if self._settings.acts_on == "axle" else self._of_bogie(per_axle)
+
+    def _of_bogie(self, per_axle: np.ndarray) -> np.ndarray:
         return np.fmax.reduceat(per_axle, self._bogie_first_axle)[self._layout.axle_bogie]
 
     def _take_over(self, state: State) -> None:

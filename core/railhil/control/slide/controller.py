@@ -57,13 +57,14 @@ class SlideController:
 
         self._measure_rate(wheel, motion.acceleration if motion.speed >= 0 else -motion.acceleration)
         depth, rate = self._worst((speed - wheel) / allowed), self._worst(self._rate)
-        if (blind := np.isnan(depth)).any():  # the bogie's other axles meet the same rail
-            depth, rate = np.where(blind, self._of_bogie(depth), depth), np.where(blind, self._of_bogie(rate), rate)
         able = np.isfinite(depth) & (speed > _SLOWEST)
         depth = np.where(able, depth, 0.0)
         advice = self._advise(state, depth, rate)
         self._engaged &= able
         valve, share = self._modulator.step(state, self._engaged, advice.release, advice.refill, settings.max_vent_time)
+        if (blind := np.isnan(wheel)).any():  # the bogie's other axles meet the same rail
+            valve = np.where(blind, self._of_bogie(valve), valve)
+            share = np.where(blind, -self._of_bogie(-share), share)
 
         by_car = np.maximum.reduceat(
             np.maximum(advice.degree, _LEAST_DEGREE) * self._engaged, self._layout.car_first_axle

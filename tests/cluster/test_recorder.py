@@ -29,7 +29,8 @@ def test_a_killed_recorder_leaves_a_file_that_opens_and_the_gap_is_told(bench):
     eventually(lambda: len(segments(bench.cluster.recordings, bench.run_id)) == 2)
     bench.client.stop()
     result = bench.finish()
-    assert [event.role for event in result.events if event.kind == "gap"] == ["recorder"]
+    # A late estimate may split the gap in two.
+    assert {event.role for event in result.events if event.kind == "gap"} == {"recorder"}
     assert result.timing["ticks"] < result.ending.ticks
     assert not result.ending.failure
 

@@ -51,7 +51,7 @@ def test_a_stop_is_drawn_offline(browser, path):
         assert page.inner_text(".verdict") == result.verdict
         for expected in (f"{result.metrics['stop_distance_m']:.1f} m", "regeneration: lost", result.digest):
             assert expected in page.inner_text("main")
-        drawn = page.locator(".plot", has=page.locator("path.js-line, .hm image, .bars path"))
+        drawn = page.locator(".plot", has=page.locator("path.js-line, path.point, .hm image, .bars path"))
         assert drawn.count() == page.locator(".plot").count() > 15
         assert page.evaluate("document.querySelector('.plot')._fullData[0].y[0]") == pytest.approx(100)
         assert page.locator(".annotation-text").first.text_content() == "fault"

@@ -99,10 +99,11 @@ class TestTwinOverlay:
 def test_a_stop_completes_through_an_emulated_board(tmp_path, inline_distance):
     resources = render("emulated-board")
     [board] = [each for each in pods(resources)["gateway"]["spec"]["containers"] if each["name"] == "board"]
-    board["args"] += sets(SHORT_STOP)
+    gentler = sets([*SHORT_STOP, "rate=50 Hz"])  # these containers get no real-time priority
+    board["args"] += gentler
 
     with PlayedRig.started(resources, tmp_path) as rig:
-        stop = ("run", "hil-modbus", "--json", *sets(SHORT_STOP))
+        stop = ("run", "hil-modbus", "--json", *gentler)
         assert "arm" in rig.railhil(*stop, check=False).stderr
         eventually(lambda: rig.railhil("switch", "--arm", check=False).returncode == 0)
         summary = json.loads(rig.railhil(*stop).stdout)

@@ -107,10 +107,8 @@ class Host:
 
     def close(self) -> None:
         self._closed.set()
-        self._heartbeat.join()
+        self._heartbeat.join(link.TIMEOUT)  # it may be stuck looking up Redis's name
         self._health.enter_graceful_shutdown()
-        with contextlib.suppress(*link.FAILURES):
-            self._registry.withdraw(self._instance)
         self._server.stop(grace=0.2).wait()
         if self._probes is not None:
             self._probes.stop(grace=None).wait()
@@ -126,6 +124,8 @@ class Host:
                 self._hold.keep()
             beats += 1
             pause = _HEARTBEAT if node.active or beats * _FIRST_HEARTBEATS > 2 * _HEARTBEAT else _FIRST_HEARTBEATS
+        with contextlib.suppress(*link.FAILURES):
+            self._registry.withdraw(self._instance)
 
     def _set_health(self, healthy: bool) -> None:
         status = health_pb2.HealthCheckResponse

@@ -64,7 +64,7 @@ class Conductor:
         service, sequencer = self._service, self.sequencer
         service.tick, service.latest = 0, {}
         self._enter(pb.PHASE_PREPARING)  # the others prepare while this one settles
-        service.settle()
+        service.settle(thoroughly=not self._hardware.armed)
         absent = roll_call(self._inbox, lambda: self._enter(pb.PHASE_PREPARING), lambda: not self._goes_on())
         if absent:
             self._fail(absent)

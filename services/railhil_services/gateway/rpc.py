@@ -25,6 +25,7 @@ from railhil_services.runtime.refusals import Busy, refusing
 if TYPE_CHECKING:
     from railhil_services.gateway.service import GatewayService
 
+_FRESH_INPUTS = 0.05  # s for the boards to be read again after settling
 _LONGEST_FAULT = 16384
 _PATIENCE = 3.0  # s for the loop to take a switch, or for the boards to take outputs
 
@@ -104,6 +105,9 @@ class GatewayServicer(rpc.GatewayServiceServicer):
     def Arm(self, request: api.ArmRequest, context: grpc.ServicerContext) -> api.ArmResponse:
         """Disarming is never refused. While the boards are being driven, it trips the run."""
         gateway, hardware = self._gateway, self._gateway.hardware
+        if request.armed and not gateway.in_use:
+            gateway.settle()
+            time.sleep(_FRESH_INPUTS)
         with gateway.lock:
             if request.armed:
                 gateway.check_active()

@@ -128,9 +128,11 @@ class Service(ABC):
         _log.info("%s: %s", event.kind, event.text)
         self.publish("events", event, self.tick if tick is None else tick)
 
-    def settle(self) -> None:
-        """Before a run: after this, the collector has next to nothing to look through."""
-        gc.unfreeze()
+    def settle(self, thoroughly: bool = True) -> None:
+        """After this, the collector has next to nothing to look through. Done thoroughly, it can stop all threads
+        for longer than a board's watchdog allows."""
+        if thoroughly:
+            gc.unfreeze()
         gc.collect()
         gc.freeze()
 

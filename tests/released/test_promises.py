@@ -1,6 +1,6 @@
 """What users stored with a release still opens, and what their programs call is still there.
 
-The files beside this one were written by a release. Add to them; never regenerate them.
+The files beside this one stand for format 1 and its interface. Add to them; never regenerate them.
 """
 
 import json

@@ -6,8 +6,8 @@ from pydantic import Field, model_validator
 
 from railhil.model import units as u
 from railhil.model.base import Model, problem
-from railhil.model.rail import Friction, Rail
-from railhil.model.train import Count, Train
+from railhil.model.rail import Rail
+from railhil.model.train import Count, Friction, Train
 
 Controller = Literal["deceleration", "slide", "readhesion"]
 Factor = Annotated[u.Ratio, Field(ge=0, le=3)]

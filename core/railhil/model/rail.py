@@ -8,9 +8,7 @@ from railhil.errors import suggestion
 from railhil.model import units as u
 from railhil.model.base import Model, problem
 from railhil.model.track import check_order
-from railhil.model.train import AxleRatios
-
-Friction = Annotated[u.Ratio, Field(gt=0, le=1)]
+from railhil.model.train import AxleRatios, Friction
 
 _WET = {"k_adhesion": 0.3, "k_slip": 0.1, "decay": "0.2 s/m", "wet_shoes": True}
 CONDITIONS: dict[str, dict[str, Any]] = {

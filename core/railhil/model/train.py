@@ -17,6 +17,7 @@ Moving = Annotated[u.Speed, u.POSITIVE]
 Positive = Annotated[u.Ratio, u.POSITIVE]
 Spread = Annotated[u.Ratio, Field(ge=0, le=0.3)]
 AxleRatios = Annotated[tuple[Annotated[u.Ratio, Field(gt=0, le=10)], ...], Field(min_length=1)]
+Friction = Annotated[u.Ratio, Field(gt=0, le=1)]
 Count = Annotated[int, Field(ge=1)]
 
 

@@ -6,8 +6,7 @@ from pydantic import Field
 
 from railhil.model import units as u
 from railhil.model.base import Model
-from railhil.model.rail import Friction
-from railhil.model.train import Delay, Lag, Moving
+from railhil.model.train import Delay, Friction, Lag, Moving
 
 Gain = Annotated[u.Ratio, Field(ge=0, le=10)]
 

@@ -12,6 +12,7 @@ from railhil.errors import InputError, RigError
 from railhil.model.scenario import Scenario
 from railhil.v1 import frames_pb2 as pb
 from railhil_lab.client import Overloaded, Refused, RigClient
+from railhil_lab.cluster.launcher import Launcher
 from railhil_lab.cluster.local import LocalCluster
 from railhil_lab.folders import result_folder
 from railhil_lab.recording import RECORDING, Recording, is_whole, join_segments, recorded
@@ -46,6 +47,7 @@ class Runner:
     io: str | None = None  # real boards for the local rig, in place of the scenario's
     arm: bool = False  # real boards are armed only on this word
     laws: Mapping[str, str] = field(default_factory=dict)  # users' own, by role
+    launcher: Launcher | None = None
 
     def run(self, scenario: Scenario, out: Path | None = None, overwrite: bool = False) -> tuple[Result, Path]:
         if self.rig and self.redis:
@@ -117,10 +119,17 @@ class Runner:
         io = self.io or (scenario.io.map if scenario.io and scenario.needs_boards else None)
         emulate = scenario if self._emulates(scenario) else None
         cluster = LocalCluster(
-            workspace / "segments", self.redis, interrupted=self.interrupted, io=io, emulate=emulate, laws=self.laws
+            workspace / "segments",
+            redis=self.redis,
+            interrupted=self.interrupted,
+            io=io,
+            emulate=emulate,
+            laws=self.laws,
+            launcher=self.launcher,
         )
         with cluster, cluster.client() as client:
             cluster.keep_time(self.clock == "realtime")
+            cluster.cores.keep_awake(True)
             if io is not None:
                 _arm(client)
             run = self._follow(client, client.start(scenario, self.clock))

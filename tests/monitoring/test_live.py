@@ -41,7 +41,7 @@ def prometheus(cluster, folder):
         "web.listen-address": address,
     }
     command = [shutil.which("prometheus"), *(f"--{flag}={value}" for flag, value in flags.items())]
-    server = Child("prometheus", command, folder / "prometheus.log", {})
+    server = Child.running("prometheus", command, folder / "prometheus.log", {})
     opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
     def ready():

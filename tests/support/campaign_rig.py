@@ -29,7 +29,7 @@ class ProxiedCluster(LocalCluster):
             port = self._proxy_ports[role] = free_port()
             script = Path(__file__).with_name("campaign_proxy.py")
             command = [sys.executable, "-I", "-S", str(script), str(port), str(server_port)]
-            self.proxies[role] = Child(f"{role} proxy", command, None, {})
+            self.proxies[role] = Child.running(f"{role} proxy", command, None, {})
         self.url = f"{direct.rpartition(':')[0]}:{self._proxy_ports[role]}"
         try:
             return super().start(role)

@@ -49,6 +49,7 @@ class Bench:
     def started(cls, folder, **options):
         with LocalCluster(folder / "recordings", **options) as cluster:
             cluster.keep_time(True)
+            cluster.cores.keep_awake(True)
             bench = cls(cluster, folder)
             yield bench
             bench.client.__exit__()

@@ -72,7 +72,7 @@ def normalise(text: str) -> str:
 @lru_cache(maxsize=512)
 def factor(unit: str, si_unit: str) -> float:
     """What to multiply a value in `unit` by to have it in `si_unit`. Raises ValueError if it cannot be done."""
-    if unit == si_unit:
+    if unit == si_unit or (unit, si_unit) == ("m/m", ""):
         return 1.0
     unit = normalise(unit)
     unknown = ValueError(f"'{unit}' is not a known unit")

@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-import subprocess
 import sys
 import tempfile
 import time
@@ -19,6 +18,7 @@ from railhil.model.scenario import Scenario
 from railhil.v1.frames_pb2 import PHASE_ENDED
 from railhil_lab.benchmark import ring
 from railhil_lab.client import RigClient
+from railhil_lab.cluster.awake import Cores
 from railhil_lab.cluster.child import Child
 from railhil_lab.cluster.embedded import EmbeddedServer
 from railhil_lab.cluster.local import LocalCluster
@@ -60,6 +60,7 @@ def rig(workspace: Path) -> Iterator[tuple[LocalCluster, RigClient]]:
         LocalCluster(Path(folder)) as cluster,
         cluster.client() as client,
     ):
+        cluster.cores.keep_awake(True)
         yield cluster, client
 
 
@@ -92,14 +93,15 @@ def run_ring(sizes: dict[str, int] | None, rate: float, seconds: float) -> Loop:
         server = EmbeddedServer(folder)
         cleanup.callback(server.child.stop)
         scheduling.ask_for_priority(rate > 0, server.child.pid)
+        cores = Cores()
+        cores.keep_awake(True)
+        cleanup.callback(cores.keep_awake, False)
         variables = {REDIS_VARIABLE: server.url}
         for role in ring.HOPS if sizes else ():
-            cleanup.callback(Child(role, [*command, role, *numbers], folder / "followers.log", variables).kill)
-        leader = Child("leader", [*command, "leader", *numbers], folder / "leader.log", variables)
+            cleanup.callback(Child.running(role, [*command, role, *numbers], folder / "followers.log", variables).kill)
+        leader = Child.running("leader", [*command, "leader", *numbers], folder / "leader.log", variables)
         cleanup.callback(leader.kill)
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            leader.process.wait(2 * seconds + 60)
-        if leader.process.returncode != 0:
+        if leader.wait(2 * seconds + 60, pause=0.5) != 0:
             raise RigError(f"the baseline did not finish: {leader.last_words}")
         found = json.loads(leader.last_words)
     return Loop(np.array(found["started"]), np.array(found["jitters"]), np.array(found["latencies"]), found["late"])

@@ -50,7 +50,15 @@ def up(
     with (
         interruptible() as interrupted,
         LocalCluster(
-            recordings, redis, name, listen, interrupted, io, None, secrets, insecure, laws=laws.from_options(law or ())
+            recordings,
+            redis=redis,
+            name=name,
+            listen=listen,
+            interrupted=interrupted,
+            io=io,
+            secrets=secrets,
+            insecure=insecure,
+            laws=laws.from_options(law or ()),
         ) as cluster,
     ):
         cluster.keep_time(True)
@@ -58,7 +66,8 @@ def up(
             _show(client.status(with_nodes=True))
         print(f"Ready. Try: railhil run service-stop --rig {cluster.address}", flush=True)
         while not interrupted():
-            time.sleep(0.5)
+            time.sleep(0.2)
+            cluster.cores.keep_awake(cluster.is_running())
             for child in cluster.revive():
                 print(f"{child.name} had ended, and was started again", flush=True)
 
@@ -97,19 +106,18 @@ def serve(
     host(
         Options(
             role,
-            redis,
-            name,
-            address,
-            metrics,
-            recordings,
-            tuple(cpu or ()),
-            io,
-            (),
-            health,
-            secrets,
-            insecure,
-            recordings_limit,
-            law,
+            redis=redis,
+            rig=name,
+            listen=address,
+            metrics=metrics,
+            recordings=recordings,
+            cpus=tuple(cpu or ()),
+            io=io,
+            health=health,
+            secrets=secrets,
+            insecure=insecure,
+            recordings_limit=recordings_limit,
+            law=law,
         )
     )
 

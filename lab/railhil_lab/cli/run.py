@@ -1,5 +1,6 @@
 """`railhil run`."""
 
+import contextlib
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -46,20 +47,34 @@ def run(
     arm: Annotated[bool, typer.Option("--arm", help="Allow this run to energise real boards.")] = False,
 ) -> None:
     """Run a scenario and write its summary, recording and report."""
-    from railhil.model.loading import load_scenario
+    from railhil_lab.cluster.launcher import Launcher
 
-    resolved = load_scenario(scenario, overrides or ())
+    # The launcher comes first, so that it imports the services while this process does its own imports.
+    with Launcher() if clock != Clock.inline and not rig else contextlib.nullcontext() as launcher:
+        from railhil.model.loading import load_scenario
 
-    from railhil_lab import laws
-    from railhil_lab.cli import terminal
-    from railhil_lab.interrupts import interruptible
-    from railhil_lab.runner import Runner, summary_text
+        resolved = load_scenario(scenario, overrides or ())
 
-    own = laws.from_options(law or ())
-    first = f"Starting {resolved.name} on the {clock} clock (the first start compiles the twin)"
-    with interruptible() as interrupted, terminal.progress_line(first, quiet=as_json) as show:
-        runner = Runner(clock.value, redis, rig, lambda progress: show(_in_words(progress)), interrupted, io, arm, own)
-        result, folder = runner.run(resolved, out, overwrite)
+        from railhil_lab import laws
+        from railhil_lab.cli import terminal
+        from railhil_lab.interrupts import interruptible
+        from railhil_lab.runner import Runner, summary_text
+
+        own = laws.from_options(law or ())
+        first = f"Starting {resolved.name} on the {clock} clock (the first start compiles the twin)"
+        with interruptible() as interrupted, terminal.progress_line(first, quiet=as_json) as show:
+            runner = Runner(
+                clock.value,
+                redis=redis,
+                rig=rig,
+                io=io,
+                arm=arm,
+                laws=own,
+                launcher=launcher,
+                progress=lambda progress: show(_in_words(progress)),
+                interrupted=interrupted,
+            )
+            result, folder = runner.run(resolved, out, overwrite)
     if as_json:
         print(summary_text(result), end="")
     else:

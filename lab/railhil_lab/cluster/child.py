@@ -1,36 +1,58 @@
 """A process that this one starts and is sure to end."""
 
+import contextlib
 import os
 import signal
 import subprocess
 import sys
+import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Protocol, Self
 
 _TETHER = Path(__file__).with_name("tether.py")
 _GRACE = 5.0  # s between SIGTERM and SIGKILL
+_POLL = 0.005  # s
+
+
+class Process(Protocol):
+    """As subprocess.Popen has them."""
+
+    pid: int
+
+    def poll(self) -> int | None: ...
+
+    def send_signal(self, number: int, /) -> None: ...
 
 
 class Child:
-    """It has its own session, so Ctrl-C reaches only us and we can stop things in order.
+    """It has its own process group, so Ctrl-C reaches only us and we can stop things in order."""
 
-    Start it from a thread that outlives it: the kernel ends it when that thread ends.
-    """
-
-    def __init__(self, name: str, command: Sequence[str], log: Path | None, variables: Mapping[str, str]) -> None:
+    def __init__(self, name: str, process: Process, log: Path | None) -> None:
         self.name = name
+        self.process = process
         self.log = log
-        output = None if log is None else log.open("ab")
-        self.process = subprocess.Popen(
-            [sys.executable, "-I", "-S", str(_TETHER), str(os.getpid()), *command],
-            stdin=subprocess.DEVNULL,
-            stdout=output,
-            stderr=output,
-            env={**os.environ, **variables},
-            start_new_session=True,
-        )
-        if output is not None:
-            output.close()
+
+    @classmethod
+    def running(
+        cls,
+        name: str,
+        command: Sequence[str],
+        log: Path | None,
+        variables: Mapping[str, str],
+        stdin: int = subprocess.DEVNULL,
+    ) -> Self:
+        """Call it from a thread that outlives the child: the kernel ends it when that thread ends."""
+        with log.open("ab") if log else contextlib.nullcontext() as output:
+            process = subprocess.Popen(
+                [sys.executable, "-I", "-S", str(_TETHER), str(os.getpid()), *command],
+                stdin=stdin,
+                stdout=output,
+                stderr=output,
+                env={**os.environ, **variables},
+                process_group=0,
+            )
+        return cls(name, process, log)
 
     @property
     def pid(self) -> int:
@@ -43,19 +65,24 @@ class Child:
     @property
     def last_words(self) -> str:
         lines = self.log.read_text(errors="replace").strip().splitlines() if self.log else []
-        return lines[-1] if lines else f"exit status {self.process.returncode}"
+        return lines[-1] if lines else f"exit status {self.process.poll()}"
+
+    def wait(self, timeout: float, pause: float = _POLL) -> int | None:
+        """Its exit status, or None if it still runs."""
+        deadline = time.monotonic() + timeout
+        while (status := self.process.poll()) is None and time.monotonic() < deadline:
+            time.sleep(pause)
+        return status
 
     def ask_to_stop(self) -> None:
-        self.process.terminate()
+        self.process.send_signal(signal.SIGTERM)
         self.process.send_signal(signal.SIGCONT)
 
     def stop(self) -> None:
         self.ask_to_stop()
-        try:
-            self.process.wait(_GRACE)
-        except subprocess.TimeoutExpired:
+        if self.wait(_GRACE) is None:
             self.kill()
 
     def kill(self) -> None:
-        self.process.kill()
-        self.process.wait()
+        self.process.send_signal(signal.SIGKILL)
+        self.wait(float("inf"))

@@ -49,7 +49,7 @@ class EmbeddedServer:
         settings = self._folder / "server.conf"
         settings.write_text(f'bind 127.0.0.1\nport {self._port}\nsave ""\nrequirepass {self._password}\n')
         command = [_program(), str(settings), "--dir", str(self._folder)]
-        self.child = Child("redis", command, self._folder / "redis.log", {"LC_ALL": "C"})
+        self.child = Child.running("redis", command, self._folder / "redis.log", {"LC_ALL": "C"})
         deadline = time.monotonic() + _PATIENCE
         while self.child.alive and time.monotonic() < deadline:
             if ping(self.url) is None:

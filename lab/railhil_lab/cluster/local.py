@@ -1,24 +1,27 @@
 """Starts a rig's services, waits until they are ready, and stops them."""
 
 import contextlib
-import json
 import shlex
 import shutil
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from secrets import token_hex
-from typing import Any, Self
+from typing import Self
 
 from railhil.control.custom import OUTSIDE
 from railhil.errors import InputError, RigError
 from railhil.model.scenario import Scenario
+from railhil.v1.frames_pb2 import PHASE_PREPARING, PHASE_RUNNING
 from railhil.v1.services_pb2 import Node
 from railhil_lab.client import RigClient
+from railhil_lab.cluster.awake import Cores
 from railhil_lab.cluster.child import Child
 from railhil_lab.cluster.embedded import EmbeddedServer, free_ports, ping
+from railhil_lab.cluster.launcher import SERVICE_VARIABLES, Launcher
 from railhil_services.boards.wiring import load_plan
 from railhil_services.runtime import link, scheduling, streams
 from railhil_services.runtime.credentials import Credentials
@@ -28,15 +31,13 @@ from railhil_services.runtime.registry import Registry
 BOARDS = "boards"  # the emulator's name among the children
 _PORTS_PER_BOARD = 3
 _PATIENCE = 180.0  # s; the plant's first start compiles the twin
-# A pool of spinning math threads in each service would take the CPU from the loop.
-_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
-_ONLY_OUR_LOG = {"GRPC_VERBOSITY": "NONE"}
 
 
 class LocalCluster:
     """A context manager. Without a `name` the rig gets one of its own, so that two can share a server.
 
     `io` is the gateway's I/O map. With `emulate`, its boards are emulated on loopback, with that scenario's train.
+    A `launcher` that was entered beforehand saves the wait for its imports.
     """
 
     address: str  # the gateway's
@@ -44,6 +45,7 @@ class LocalCluster:
     def __init__(
         self,
         recordings: Path,
+        *,
         redis: str | None = None,
         name: str | None = None,
         listen: str = FREE_PORT,
@@ -54,29 +56,36 @@ class LocalCluster:
         insecure: bool = False,
         recordings_limit: int = RECORDINGS_LIMIT,
         laws: Mapping[str, str] | None = None,
+        launcher: Launcher | None = None,
     ) -> None:
         self._laws = dict(laws or {})
-        self._shared: dict[str, Any] = {"secrets": secrets and str(secrets.resolve()), "insecure": insecure}
-        self._shared["recordings_limit"] = recordings_limit
+        self._given_launcher = launcher
         self._credentials = Credentials.load(secrets) if secrets else Credentials()
-        self._io = io
         self._emulate = emulate
-        self._ports: list[int] = []
+        ports: list[int] = []
         if io is not None:
             plan = load_plan(io)  # here, so that a mistake in it is bad input and not a failed service
             if emulate is not None and (cause := plan.cause_against(emulate)):
                 raise InputError(cause)
-            self._ports = free_ports(_PORTS_PER_BOARD * len(plan.boards)) if emulate else []
+            ports = free_ports(_PORTS_PER_BOARD * len(plan.boards)) if emulate else []
         self.recordings = recordings.resolve()
         self.name = name or f"local-{token_hex(4)}"
-        Options(
-            "gateway", rig=self.name, listen=listen, secrets=secrets, insecure=insecure
-        )  # refuses before anything starts
+        self._gateway = Options(
+            "gateway",
+            rig=self.name,
+            listen=listen,
+            recordings=self.recordings,
+            io=io,
+            emulated_ports=tuple(ports),
+            secrets=secrets and secrets.resolve(),
+            insecure=insecure,
+            recordings_limit=recordings_limit,
+        )
+        self.cores = Cores()
         self.children: dict[str, Child] = {}
         self.server: EmbeddedServer | None = None
         self.url = redis or ""
         self._named = name is not None
-        self._listen = listen
         self._interrupted = interrupted
         self._started: list[Child] = []
         self._cleanup = contextlib.ExitStack()
@@ -84,6 +93,8 @@ class LocalCluster:
     def __enter__(self) -> Self:
         with contextlib.ExitStack() as cleanup:
             self._folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="railhil-")))
+            self._launcher = self._given_launcher or cleanup.enter_context(Launcher())
+            cleanup.callback(self.cores.keep_awake, False)
             if not self.url:
                 server = self.server = EmbeddedServer(self._folder)
                 cleanup.callback(lambda: server.child.stop())
@@ -111,18 +122,11 @@ class LocalCluster:
 
     def start(self, role: str) -> Child:
         """Also to replace one that has died, or to add a standby."""
-        command = [sys.executable, "-P", "-m", *self._arguments(role)]
-        if self._is_outside(role):
-            program, *arguments = shlex.split(self._laws[role].removeprefix(OUTSIDE)) or [""]
-            if (found := shutil.which(program)) is None:
-                raise InputError(f"--law {role}: there is no program '{program}'")
-            command = [found, *arguments]
-        child = Child(
-            role,
-            command,
-            self._folder / f"{role}.log",
-            _ONE_THREAD | _ONLY_OUR_LOG | {REDIS_VARIABLE: self.url, "RAILHIL_RIG": self.name},
-        )
+        log, variables = self._folder / f"{role}.log", {REDIS_VARIABLE: self.url, "RAILHIL_RIG": self.name}
+        if command := self._command(role):
+            child = Child.running(role, command, log, SERVICE_VARIABLES | variables)
+        else:
+            child = self._launcher.start(self._options(role), log, variables)
         self.children[role] = child
         self._started.append(child)
         return child
@@ -164,11 +168,17 @@ class LocalCluster:
                     raise KeyboardInterrupt
                 if time.monotonic() > deadline:
                     raise RigError(f"the {role} service was not ready after {_PATIENCE:.0f} s")
-                time.sleep(0.03)
+                time.sleep(0.02)
             if role == "gateway":
                 self.address = node.address
         if BOARDS in self.children:
             self._wait_for_boards(self.children[BOARDS], deadline)
+
+    def is_running(self) -> bool:
+        """Whether a run is under way. Redis is asked, because a call would cost the gateway's loop some time."""
+        with contextlib.suppress(*link.FAILURES):
+            return self.registry.phase() in (PHASE_PREPARING, PHASE_RUNNING)
+        return False
 
     def keep_time(self, realtime: bool) -> None:
         """The server is part of the loop, so it needs the services' priority too."""
@@ -184,16 +194,23 @@ class LocalCluster:
     def _is_outside(self, role: str) -> bool:
         return self._laws.get(role, "").startswith(OUTSIDE)
 
-    def _arguments(self, role: str) -> list[str]:
+    def _command(self, role: str) -> list[str]:
+        """Empty for railhil's own services, which the launcher starts."""
         if role == BOARDS and self._emulate is not None:
             scenario = self._folder / "boards.json"
             scenario.write_text(self._emulate.to_json(), encoding="utf-8")
-            return ["railhil_services.boards", str(self._io), str(scenario), *map(str, self._ports)]
-        options: dict[str, object] = {"role": role, "rig": self.name, "recordings": str(self.recordings)}
-        options["law"] = self._laws.get(role)
-        if role == "gateway":
-            options |= {"listen": self._listen, "io": self._io, "emulated_ports": self._ports}
-        return ["railhil_services", json.dumps(options | self._shared)]
+            arguments = self._gateway.io, scenario, *self._gateway.emulated_ports
+            return [sys.executable, "-P", "-m", "railhil_services.boards", *map(str, arguments)]
+        if not self._is_outside(role):
+            return []
+        program, *words = shlex.split(self._laws[role].removeprefix(OUTSIDE)) or [""]
+        if (found := shutil.which(program)) is None:
+            raise InputError(f"--law {role}: there is no program '{program}'")
+        return [found, *words]
+
+    def _options(self, role: str) -> Options:
+        options = replace(self._gateway, role=role, redis=self.url, law=self._laws.get(role))
+        return options if role == "gateway" else replace(options, listen=FREE_PORT, io=None, emulated_ports=())
 
     def _wait_for_boards(self, child: Child, deadline: float) -> None:
         with self.client() as client:

@@ -1,6 +1,7 @@
 """Runs a service as a process: its loop on the main thread; gRPC, metrics and its heartbeat beside it."""
 
 import contextlib
+import gc
 import logging
 import pkgutil
 import signal
@@ -50,6 +51,7 @@ def serve(options: Options) -> None:
     context: dict[str, object] = {"rig": options.rig, "role": options.role}
     log_as_json(lambda: context, hidden)
     sys.setswitchinterval(_SWITCH_INTERVAL)
+    gc.disable()  # imports leave next to no garbage, and looking for it takes a tenth of their time
     service: Service = pkgutil.resolve_name(SERVICES[options.role])(options)
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda *_: setattr(service, "stopping", True))
@@ -57,6 +59,8 @@ def serve(options: Options) -> None:
         lambda: context | {"instance": service.instance, "run": service.run.run_id, "tick": service.tick}, hidden
     )
     host = Host(service, secrets)
+    gc.freeze()
+    gc.enable()
     if options.cpus:
         scheduling.ask_for_cpus(options.cpus)
     try:

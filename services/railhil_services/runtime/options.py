@@ -2,7 +2,7 @@
 
 import ipaddress
 import re
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from pathlib import Path
 
 from railhil.errors import InputError
@@ -29,6 +29,7 @@ SERVICES = {
 @dataclass(frozen=True)
 class Options:
     role: str
+    _: KW_ONLY
     redis: str = field(default=DEFAULT_REDIS, repr=False)  # it may hold a password
     rig: str = DEFAULT_RIG
     listen: str = FREE_PORT

@@ -1,7 +1,13 @@
 """Which services a rig has, and where they listen. An entry lapses unless its service keeps renewing it."""
 
+import contextlib
+
+from google.protobuf.message import DecodeError
+
+from railhil.v1.frames_pb2 import Run
 from railhil.v1.services_pb2 import Node
 from railhil_services.runtime import link, streams
+from railhil_services.runtime.bus import FIELD
 
 LIFETIME = 2.0  # s
 
@@ -36,6 +42,13 @@ class Registry:
         instance = self._redis.get(streams.key(self._rig, f"lease:{role}"))
         entry = instance and self._redis.get(self._key(instance.decode()))
         return Node.FromString(entry).address if entry else ""
+
+    def phase(self) -> int:
+        """That of the newest announcement; 0 if there is none."""
+        for _, fields in self._redis.xrevrange(streams.key(self._rig, "run"), count=1):
+            with contextlib.suppress(DecodeError):
+                return Run.FromString(fields.get(FIELD, b"")).phase
+        return 0
 
     def close(self) -> None:
         self._redis.connection_pool.disconnect()

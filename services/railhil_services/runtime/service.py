@@ -35,7 +35,7 @@ class Service(ABC):
         self.reader = Reader(options.redis, options.rig, inputs)
         self.writer = Writer(options.redis, options.rig, self.role, self.instance)
         self.lock = threading.Lock()
-        self.stopping = False
+        self.stopping = self._has_settled = False
         self.turned_at = time.monotonic()
         self.run = pb.Run()
         self.tick = 0
@@ -131,8 +131,9 @@ class Service(ABC):
     def settle(self, thoroughly: bool = True) -> None:
         """After this, the collector has next to nothing to look through. Done thoroughly, it can stop all threads
         for longer than a board's watchdog allows."""
-        if thoroughly:
+        if thoroughly and self._has_settled:  # before the first run, only imports have been frozen
             gc.unfreeze()
+        self._has_settled = True
         gc.collect()
         gc.freeze()
 

@@ -36,7 +36,6 @@ class PlantService(Follower):
         self._twin, self._period = Twin(scenario), scenario.period
         self._safe = self._twin.layout.emergency(self._twin.sensors.car_mass)
         self._applied: Applied | None = None
-        self._imposed = False
 
     def phase_changed(self) -> None:
         if self._runout:
@@ -79,9 +78,7 @@ class PlantService(Follower):
         self._due = None if self._runout.over(self._twin.truth.speed) else self._due + self._period
 
     def _obeyed(self, actuation: Actuation) -> Applied:
-        if self._imposed or len(actuation.measured_pressure):
-            self._twin.impose(actuation.measured_pressure)
-            self._imposed = bool(len(actuation.measured_pressure))
+        self._twin.impose(actuation.measured_pressure)
         if actuation.seed is not None:
             self._twin.seed(actuation.seed, actuation.applied)
         left = actuation.source == "hardware" and actuation.seed is None

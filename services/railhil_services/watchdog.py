@@ -3,8 +3,8 @@
 from railhil.frames import Applied
 
 WATCHDOG_TIME = 0.2  # s
+AT_REST = 0.005  # m/s
 
-_AT_REST = 0.005  # m/s
 _SETTLING_TIME = 2.0  # s; longer than the gateway takes to see that the train has stopped
 _LONGEST = 600.0  # s, for a train that its brakes cannot stop
 
@@ -20,5 +20,5 @@ class Runout:
     def over(self, speed: float) -> bool:
         """Call once a tick."""
         self._time += self._period
-        self._time_at_rest = self._time_at_rest + self._period if abs(speed) < _AT_REST else 0.0
+        self._time_at_rest = self._time_at_rest + self._period if abs(speed) < AT_REST else 0.0
         return self._time_at_rest > _SETTLING_TIME or self._time > _LONGEST

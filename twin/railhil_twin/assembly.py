@@ -14,7 +14,7 @@ from railhil.model.train import Vehicle
 from railhil.model.units import GRAVITY
 from railhil_twin import records
 from railhil_twin.adhesion import MODELS
-from railhil_twin.compiled import Records
+from railhil_twin.compiled import Record, Records
 from railhil_twin.couplers import REVERSAL_TRAVEL
 from railhil_twin.line import SAMPLES_PER_VARIATION
 
@@ -81,7 +81,8 @@ def build_cars(scenario: Scenario, layout: Layout, random: np.random.Generator) 
     return cars
 
 
-def build_axles(scenario: Scenario, layout: Layout, cars: Records, step: float, random: np.random.Generator) -> Records:
+def build_axles(scenario: Scenario, layout: Layout, cars: Records, world: Record, random: np.random.Generator) -> Records:
+    step, substeps = world["step"], world["substeps"]
     axles = np.zeros(layout.axles, records.AXLE)
     actual, sensors = scenario.actual, scenario.train.sensors
     scatter = sensors.wheel_diameter_error * actual.sensor_error * random.standard_normal(layout.axles)
@@ -108,8 +109,9 @@ def build_axles(scenario: Scenario, layout: Layout, cars: Records, step: float, 
     axles["motor_share"] = -np.expm1(-step / layout.motor_lag)
     axles["fill_share"] = -np.expm1(-step / layout.brake_lag)
     axles["vent_share"] = -np.expm1(-step / layout.per_axle(lambda vehicle: vehicle.brake.vent_lag))
-    axles["dead_steps"] = np.rint(layout.dead_time / step)
-    axles["valve_steps"] = np.rint(layout.per_axle(lambda vehicle: vehicle.brake.valve_delay) / step)
+    axles["dead_ticks"], axles["dead_steps"] = np.divmod(np.rint(layout.dead_time / step), substeps)
+    valve_delay = layout.per_axle(lambda vehicle: vehicle.brake.valve_delay)
+    axles["valve_ticks"], axles["valve_steps"] = np.divmod(np.rint(valve_delay / step), substeps)
     axles["cylinder_volume"] = layout.per_axle(lambda vehicle: vehicle.brake.cylinder_volume)
     axles["wet_factor"] = layout.per_axle(lambda vehicle: vehicle.brake.wet_factor)
     axles["shoe_factor"] = actual.brake_friction

@@ -13,9 +13,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Record: TypeAlias = Any
 Records: TypeAlias = Any
 
+# Compiled code makes no arrays, so it needs no reference counts for them.
+SETTINGS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+
 
 def compiled(function: Function) -> Function:
-    return cast(Function, numba.njit(error_model="numpy")(function))
+    return cast(Function, numba.njit(forceinline=True, **SETTINGS)(function))
 
 
 def source_fingerprint() -> str:

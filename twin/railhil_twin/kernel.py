@@ -5,18 +5,15 @@ from collections.abc import Callable
 import numba
 
 from railhil.frames import Floats, Ints
-from railhil.model.units import GRAVITY
-from railhil_twin.actuators import motor_force, step_brake, step_motor
+from railhil_twin.actuators import step_brake, step_motor
 from railhil_twin.adhesion import SLOWEST_SPEED
-from railhil_twin.compiled import Record, Records, compiled, source_fingerprint
+from railhil_twin.compiled import SETTINGS, Record, Records, compiled, source_fingerprint
 from railhil_twin.contact import step_car
 from railhil_twin.couplers import step_coupler
 from railhil_twin.line import place_axle, place_car
 from railhil_twin.loads import step_loads
-from railhil_twin.tachometer import read_speed
+from railhil_twin.readings import observe
 
-AXLE_ROWS, CAR_ROWS = 9, 4
-NOISES_PER_PART = 2
 
 
 @compiled
@@ -54,8 +51,8 @@ def _substep(
     last = len(demands) - 1
     for index in range(len(axles)):
         axle = axles[index]
-        demand = demands[(world.tick + (substep - axle.dead_steps) // world.substeps) & last, index]
-        valve = valves[(world.tick + (substep - axle.valve_steps) // world.substeps) & last, index]
+        demand = demands[(world.tick - axle.dead_ticks - (substep < axle.dead_steps)) & last, index]
+        valve = valves[(world.tick - axle.valve_ticks - (substep < axle.valve_steps)) & last, index]
         step_brake(world, axle, demand, valve, stretches[axle.stretch].wet_shoes != 0)
         step_motor(world, axle, traction[index], regeneration[index])
     for index in range(len(cars) - 1):
@@ -67,39 +64,8 @@ def _substep(
         pull_ahead, height_ahead = car.coupler_force, car.coupler_height
 
 
-@compiled
-def _observe(
-    world: Record, cars: Records, axles: Records, noise: Floats, by_axle: Floats, by_car: Floats
-) -> tuple[float, float, float, float]:
-    """Fills the rows that Twin unpacks. Returns the centre of mass's travel, speed, acceleration, and the air used."""
-    for index in range(len(axles)):
-        axle = axles[index]
-        by_axle[0, index] = read_speed(world, axle, noise[0, index])
-        by_axle[1, index] = axle.pressure + world.pressure_noise * noise[1, index]
-        by_axle[2, index] = motor_force(axle) / axle.force_per_torque
-        by_axle[3, index] = axle.speed
-        by_axle[4, index] = axle.load
-        by_axle[5, index] = axle.rail_force
-        by_axle[6, index] = axle.brake_force
-        by_axle[7, index] = motor_force(axle)
-        by_axle[8, index] = axle.friction
-    mass = travel = speed = acceleration = 0.0
-    for index in range(len(cars)):
-        car, column = cars[index], len(axles) + index
-        felt = car.acceleration + GRAVITY * car.slope
-        by_car[0, index] = felt + car.acceleration_offset + world.acceleration_noise * noise[0, column]
-        by_car[1, index] = car.coupler_force + car.coupler_offset + world.coupler_noise * noise[1, column]
-        by_car[2, index] = car.speed
-        by_car[3, index] = car.coupler_force
-        mass += car.mass
-        travel += car.mass * car.travel
-        speed += car.mass * car.speed
-        acceleration += car.mass * car.acceleration
-    return travel / mass, speed / mass, acceleration / mass, world.air_used
-
-
 def _compile(fingerprint: str) -> Callable[..., tuple[float, float, float, float]]:
-    @numba.njit(cache=True, error_model="numpy")
+    @numba.njit(cache=True, **SETTINGS)
     def tick(
         worlds: Records,
         cars: Records,
@@ -116,8 +82,7 @@ def _compile(fingerprint: str) -> Callable[..., tuple[float, float, float, float
         regeneration: Floats,
         advance: bool,
         noise: Floats,
-        by_axle: Floats,
-        by_car: Floats,
+        readings: Floats,
     ) -> tuple[float, float, float, float]:
         _ = fingerprint  # numba's cache key includes what a closure holds
         world = worlds[0]
@@ -133,7 +98,7 @@ def _compile(fingerprint: str) -> Callable[..., tuple[float, float, float, float
             for car in cars:
                 car.acceleration += car.speed / world.period
             world.tick += 1
-        return _observe(world, cars, axles, noise, by_axle, by_car)
+        return observe(world, cars, axles, noise, readings)
 
     return tick
 

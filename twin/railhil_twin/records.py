@@ -42,7 +42,8 @@ AXLE = _record(
     pressure brake_force traction regeneration
     turned turned_before speed_before edge edge_time reading reported
     """,
-    "bogie_first bogie_end dead_steps valve_steps stretch sensor_mode pressure_imposed",
+    # A delay is whole ticks and the steps that are left over.
+    "bogie_first bogie_end dead_ticks dead_steps valve_ticks valve_steps stretch sensor_mode pressure_imposed",
 )
 
 STRETCH = _record(

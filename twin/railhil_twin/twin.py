@@ -11,7 +11,7 @@ from railhil.model.faults import BrakeFault, Fault
 from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
 from railhil.truth import Truth
-from railhil_twin import assembly, kernel, tachometer
+from railhil_twin import assembly, kernel, readings, tachometer
 from railhil_twin.brake_pipe import BrakePipe
 
 _NOISE_BLOCK = 2048
@@ -32,11 +32,11 @@ class Twin:
         self.layout = layout = Layout(scenario.train)
         # Separate streams, so that a change of rail or of train leaves the other's draws as they were.
         build, rail, noise, self._balise_noise = np.random.default_rng(scenario.seed).spawn(4)
-        self._noise = _in_blocks(noise, (kernel.NOISES_PER_PART, layout.axles + layout.cars))
+        self._noise = _in_blocks(noise, (readings.NOISES_PER_PART, layout.axles + layout.cars))
         stable = assembly.stable_step(layout, scenario.actual.mass)
         self._world = assembly.build_world(scenario, min(longest_step or stable, stable))
         self._cars = assembly.build_cars(scenario, layout, build)
-        self._axles = assembly.build_axles(scenario, layout, self._cars, self._world["step"][0], build)
+        self._axles = assembly.build_axles(scenario, layout, self._cars, self._world[0], build)
         self._sections = assembly.build_sections(scenario.track)
         self._stretches, self._ratios = assembly.build_rail(scenario.rail, layout.axles)
         self._variation = assembly.build_variation(rail)
@@ -48,9 +48,11 @@ class Twin:
         self._start = scenario.start_position
         self._balises = deque(scenario.route().balises if scenario.driver == "fastest" else ())
         self._travel = self._cars["travel"]
+        self._readings, self._rows = readings.rows(layout.axles, layout.cars)
+        self._imposed = False
 
-        longest_delay = max(self._axles["dead_steps"].max(), self._axles["valve_steps"].max())
-        ring = 1 << int(longest_delay // self._world["substeps"][0] + 1).bit_length()
+        longest_delay = max(self._axles["dead_ticks"].max(), self._axles["valve_ticks"].max())
+        ring = 1 << int(longest_delay + 1).bit_length()
         self._demands = np.zeros((ring, layout.axles))
         self._valves = np.full((ring, layout.axles), APPLY)
         if _starts_held(scenario):
@@ -69,8 +71,8 @@ class Twin:
 
     def step(self, applied: Applied) -> None:
         """Advance by one period."""
-        arrays = applied.cylinder_demand, applied.valve, applied.traction_torque, applied.regeneration_torque
-        if set(map(len, arrays)) != {self.layout.axles}:  # compiled code checks no bounds
+        fits = self.layout.axles == len(applied.cylinder_demand) == len(applied.valve) == len(applied.traction_torque)
+        if not fits or len(applied.regeneration_torque) != self.layout.axles:  # compiled code checks no bounds
             raise ValueError(f"the train has {self.layout.axles} axles, and a command needs a value for each")
         demand = self._pipe.step(applied.cylinder_demand) if self._pipe else applied.cylinder_demand
         if applied.independent_brake:
@@ -99,6 +101,9 @@ class Twin:
 
     def impose(self, pressure: Floats) -> None:
         """Real cylinders' pressures take the place of the twin's own, except where NaN. An empty array ends that."""
+        if not len(pressure) and not self._imposed:
+            return
+        self._imposed = bool(len(pressure))
         real = np.isfinite(pressure) if len(pressure) else np.zeros(self.layout.axles, dtype=bool)
         self._axles["pressure_imposed"] = real
         self._axles["pressure"][real] = np.maximum(pressure[real[: len(pressure)]], 0.0)
@@ -133,8 +138,7 @@ class Twin:
         return layout.axle_bogie == layout.axle_bogie[layout.car_first_axle[brake.car - 1]] + brake.bogie - 1
 
     def _tick(self, applied: Applied, demand: Floats, advance: bool) -> None:
-        axles, cars = self.layout.axles, self.layout.cars
-        by_axle, by_car = np.empty((kernel.AXLE_ROWS, axles)), np.empty((kernel.CAR_ROWS, cars))
+        read = np.empty(self._readings)
         position, speed, acceleration, air_used = kernel.tick(
             self._world,
             self._cars,
@@ -151,19 +155,17 @@ class Twin:
             applied.regeneration_torque,
             advance,
             next(self._noise),
-            by_axle,
-            by_car,
+            read,
         )
-        front, balise = float(self._travel[0]), math.nan
+        front, balise = self._travel.item(0), math.nan
         while self._balises and self._balises[0] <= self._start + front:
             # The reader knows when in the tick it passed, to within half of the way that the train has come since.
             passed = self._balises.popleft()
             balise = (passed + self._start + front) / 2 + _BALISE_ERROR * self._balise_noise.standard_normal()
-        wheel_speed, pressure, torque, rim_speed, load, rail, brake, motor, friction = by_axle
-        felt, gauges, car_speed, couplers = by_car
+        wheel_speed, pressure, torque, rim_speed, load, rail, brake, motor, friction, felt, car_speed, gauges, couplers = self._rows(read)
         # By position, in the frames' order: keywords would cost a tenth of a small train's whole tick.
         self.sensors = Sensors(
-            wheel_speed, felt, pressure, gauges[:-1], torque, self._weighed_mass, self._regeneration_available, balise
+            wheel_speed, felt, pressure, gauges, torque, self._weighed_mass, self._regeneration_available, balise
         )
         self.truth = Truth(
             position,
@@ -176,7 +178,7 @@ class Twin:
             brake,
             motor,
             friction,
-            couplers[:-1],
+            couplers,
             air_used,
             front,
         )

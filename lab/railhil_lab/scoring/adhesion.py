@@ -11,6 +11,7 @@ from railhil.model.rail import Stretch
 from railhil.model.scenario import Scenario
 from railhil.model.units import KMH
 from railhil.truth import Truth
+from railhil_lab.scoring.wheels import WheelScorer
 from railhil_lab.ticks import Tick
 
 _SAMPLE_TIME = 0.1  # s
@@ -36,11 +37,12 @@ class AdhesionScorer:
     def percent(self) -> float | None:
         return 100 * self._achieved / self._available if self._available else None
 
-    def add(self, tick: Tick, sliding: bool) -> None:
+    def add(self, tick: Tick, wheels: WheelScorer) -> None:
         truth, state, actuation = tick.truth, tick.state, tick.actuation
         if not (truth and state and actuation):
             return
-        for fault in map(Fault.model_validate_json, actuation.faults):
+        for text in actuation.faults:
+            fault = Fault.model_validate_json(text)
             self._rail = fault.rail or self._rail
             self._shoe_factor = self._shoe_factor if fault.brake_friction is None else fault.brake_friction
         if tick.index % self._stride or not state.demand.braking or abs(truth.speed) < _COUNTS_ABOVE:
@@ -51,7 +53,8 @@ class AdhesionScorer:
         electric = (brake or applied).regeneration_torque * layout.force_per_torque
         limit = truth.friction * truth.axle_load
         wanted = self._inertia * (layout.train.emergency_deceleration if applied.emergency else state.demand.brake)
-        if not (sliding or (air + electric > _SURELY_HELD * limit).any() or wanted > _SURELY_HELD * limit.sum()):
+        held = _SURELY_HELD * limit
+        if not (np.count_nonzero(air + electric > held) or wanted > held.sum() or wheels.eventful):
             return
         stretches = self._stretches(truth)
         peak = limit * _peak_shares(stretches, limit, abs(truth.speed))

@@ -21,7 +21,7 @@ class ProtectionScorer:
 
     def add(self, valve: Ints, believed_stopped: bool, speed: float) -> None:
         self._false_standstill_ticks += believed_stopped and abs(speed) > _MOVING
-        if self._any_vented or np.count_nonzero(valve == VENT):
+        if self._any_vented or VENT in valve.tolist():
             # A cylinder that is held after venting stays vented until its valve applies again.
             self._vented = (valve == VENT) | (self._vented & (valve != APPLY))
             self._any_vented = bool(self._vented.any())

@@ -97,7 +97,7 @@ class Result:
             if truth:
                 self._protection.add(applied.valve, state.motion.standstill, truth.speed)
             if truth and not self.from_sensors:
-                self._adhesion.add(tick, self._wheels.eventful)
+                self._adhesion.add(tick, self._wheels)
             self._whole_ticks += 1
             self._digest.update(_bits(state.sensors, applied))
             self.clockwork.add(tick.actuation.timing)

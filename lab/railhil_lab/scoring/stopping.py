@@ -5,8 +5,7 @@ from typing import Any
 
 from railhil.frames import Demand
 from railhil.model.train import Train
-
-AT_REST = 0.005  # m/s
+from railhil_services.watchdog import AT_REST
 
 
 class StopScorer:
@@ -23,8 +22,10 @@ class StopScorer:
 
     def add(self, time: float, position: float, speed: float, acceleration: float, demand: Demand | None) -> None:
         self._travelled += abs(position - self._position)
-        self._lowest, self._highest = min(self._lowest, position), max(self._highest, position)
-        self._back, self._forth = max(self._back, self._highest - position), max(self._forth, position - self._lowest)
+        if position > self._position:
+            self._highest, self._forth = max(self._highest, position), max(self._forth, position - self._lowest)
+        else:
+            self._lowest, self._back = min(self._lowest, position), max(self._back, self._highest - position)
         self._time, self._position, self._speed = time, position, speed
         if abs(speed) > AT_REST:
             self._deceleration = max(self._deceleration, -math.copysign(1.0, speed) * acceleration)

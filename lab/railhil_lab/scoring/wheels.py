@@ -14,6 +14,7 @@ SLIDE = SLIP = 1 * KMH, 0.03
 DEEP_SLIDE = 30 * KMH
 LOCKED = 1 * KMH
 LOCK_COUNTS_ABOVE = 5 * KMH
+_BATCH = 100  # ticks
 
 
 class _Events:
@@ -53,24 +54,45 @@ class WheelScorer:
         self._slides, self._slips = _Events(layout.axles, SLIDE), _Events(layout.axles, SLIP)
         self._lock = Longest(layout.axles, period)
         self._deep_slide = Longest(layout.axles, period)
-        self.eventful = False
+        self._eventful = False
         self._traction = self._coupler_force = self._air_used = 0.0
         self._traction_ticks = 0
+        self._waiting: list[Truth] = []
+
+    @property
+    def eventful(self) -> bool:
+        """Whether a wheel slides or slips now."""
+        self._catch_up()
+        return self._eventful
 
     def add(self, truth: Truth, pulling: bool) -> None:
         self._air_used = truth.air_used
-        self._coupler_force = max([self._coupler_force, *map(abs, truth.coupler_force.tolist())])
         if pulling:
             self._traction += abs(float(truth.rail_force @ self._layout.driven))
             self._traction_ticks += 1
-        car_speed = truth.car_speed[self._layout.axle_car]
-        if self.eventful or np.count_nonzero(np.abs(truth.wheel_speed - car_speed) > SLIP[0]):
-            speed, wheel = np.abs(car_speed), np.abs(truth.wheel_speed)
-            self.eventful = self._slides.add(speed - wheel, speed) | self._slips.add(wheel - speed, speed)
-            self._lock.add((wheel < LOCKED) & (speed > LOCK_COUNTS_ABOVE))
-            self._deep_slide.add(speed - wheel > DEEP_SLIDE)
+        self._waiting.append(truth)
+        if len(self._waiting) == _BATCH:
+            self._catch_up()
+
+    def _catch_up(self) -> None:
+        """Most ticks have nothing to count, which a look at many of them at once shows more cheaply."""
+        if not self._waiting:
+            return
+        ticks, self._waiting = self._waiting, []
+        couplers = np.concatenate([truth.coupler_force for truth in ticks])
+        self._coupler_force = float(np.fmax.reduce(np.abs(couplers), initial=self._coupler_force))
+        wheels = np.array([truth.wheel_speed for truth in ticks])
+        cars = np.array([truth.car_speed for truth in ticks])[:, self._layout.axle_car]
+        apart = (np.abs(wheels - cars) > SLIP[0]).any(axis=1).tolist()
+        for row, differs in enumerate(apart):
+            if self._eventful or differs:
+                speed, wheel = np.abs(cars[row]), np.abs(wheels[row])
+                self._eventful = self._slides.add(speed - wheel, speed) | self._slips.add(wheel - speed, speed)
+                self._lock.add((wheel < LOCKED) & (speed > LOCK_COUNTS_ABOVE))
+                self._deep_slide.add(speed - wheel > DEEP_SLIDE)
 
     def metrics(self) -> dict[str, Any]:
+        self._catch_up()
         return {
             "max_coupler_force_n": self._coupler_force,
             "air_used_m3": self._air_used,

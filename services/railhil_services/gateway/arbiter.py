@@ -40,6 +40,7 @@ class Arbiter:
         self._commands: dict[str, Any] = dict.fromkeys(FALLBACKS)
         self._command_tick = dict.fromkeys(FALLBACKS, -1)
         self._complaint = dict.fromkeys(FALLBACKS, "")
+        self._valve = self._released.valve
         self._lost: list[str] = []
         self.ignored: set[str] = set()
 
@@ -48,17 +49,23 @@ class Arbiter:
         if role not in self._ranges or role in self.ignored or tick <= self._command_tick[role]:
             return
         if command is None:
-            self._complaint[role] = "marked invalid by its writer"
+            complaint = "marked invalid by its writer"
         else:
-            self._complaint[role] = "" if command is self._commands[role] else self._fault_in(role, command)
-        if not self._complaint[role]:
-            self._commands[role], self._command_tick[role] = command, tick
+            complaint = "" if command is self._commands[role] else self._fault_in(role, command)
+        self._complaint[role] = complaint
+        if complaint:
+            return
+        if role == "slide" and command is not self._commands[role]:
+            self._valve = np.maximum(command.valve, APPLY)  # unspecified is apply
+        self._commands[role], self._command_tick[role] = command, tick
 
     def decide(self, tick: int, demand: Demand, car_mass: Floats) -> Applied:
         """A command that is missing or invalid leaves the last good one in force, for LOST_AFTER_TICKS at most."""
-        self._note_lost([role for role in FALLBACKS if tick - self._command_tick[role] >= LOST_AFTER_TICKS])
         layout, released = self._layout, self._released
-        brake, slide, drive = (None if role in self._lost else self._commands[role] for role in FALLBACKS)
+        brake, slide, drive = self._commands.values()
+        if self._lost or tick - min(self._command_tick.values()) >= LOST_AFTER_TICKS:
+            self._note_lost([role for role in FALLBACKS if tick - self._command_tick[role] >= LOST_AFTER_TICKS])
+            brake, slide, drive = (None if role in self._lost else self._commands[role] for role in FALLBACKS)
 
         regeneration = released.regeneration_torque
         if demand.emergency:
@@ -71,7 +78,7 @@ class Arbiter:
         pulling = drive is not None and demand.traction > 0 and not demand.emergency and demand.brake == 0
         return Applied(
             cylinder_demand=pressure,
-            valve=released.valve if slide is None else np.maximum(slide.valve, APPLY),
+            valve=released.valve if slide is None else self._valve,
             traction_torque=drive.traction_torque if pulling and drive else released.traction_torque,
             regeneration_torque=regeneration if slide is None else regeneration * slide.regeneration_share,
             slide_degree=released.slide_degree if slide is None else slide.slide_degree,

@@ -1,5 +1,6 @@
 """What the gateway decides in a run. It has no clock and no I/O, so all three clocks share it."""
 
+import math
 from collections import deque
 from dataclasses import replace
 
@@ -36,10 +37,12 @@ class Sequencer:
         self._mass = self.layout.car_mass
         self._moved = False
         self._ticks_at_rest = 0
+        self._settling_ticks = scenario.tick_at(_SETTLING_TIME)
+        self._last_tick, self._last_outcome = _limit(scenario)
 
     def begin(self, sensors: Sensors) -> State:
-        weighed = sensors.car_mass > 0
-        if np.count_nonzero(weighed) < len(weighed):  # a failed load sensor must not leave a car unbraked
+        if sensors.car_mass is not self._mass and np.count_nonzero(weighed := sensors.car_mass > 0) < len(weighed):
+            # A failed load sensor must not leave a car unbraked.
             sensors = replace(sensors, car_mass=np.where(weighed, sensors.car_mass, self.layout.car_mass))
         self._mass = sensors.car_mass
         motion = self.odometry.step(sensors, self._applied)
@@ -80,16 +83,20 @@ class Sequencer:
         return fault.to_json()
 
     def _outcome(self) -> str:
-        scenario, state = self.scenario, self.state
+        state = self.state
         self._moved |= not state.motion.standstill
         resting = state.motion.standstill and (self.driver.finished or bool(self.failure))
-        meant = state.demand.braking or (self._moved and not state.demand.traction)
-        self._ticks_at_rest = self._ticks_at_rest + 1 if resting and meant else 0
-        stopped = self._ticks_at_rest >= scenario.tick_at(_SETTLING_TIME)
-        if stopped and (self.failure or scenario.until == "stopped"):
+        if resting and (state.demand.braking or (self._moved and not state.demand.traction)):
+            self._ticks_at_rest += 1
+        else:
+            self._ticks_at_rest = 0
+        if self._ticks_at_rest >= self._settling_ticks and (self.failure or self.scenario.until == "stopped"):
             return "stopped"
-        if isinstance(scenario.until, float):
-            return "time" if self.tick >= scenario.tick_at(scenario.until) else ""
-        return (
-            "time_limit" if scenario.until == "stopped" and self.tick >= scenario.tick_at(scenario.longest_time) else ""
-        )
+        return self._last_outcome if self.tick >= self._last_tick else ""
+
+
+def _limit(scenario: Scenario) -> tuple[float, str]:
+    """The tick on which the run ends at the latest, and its outcome then."""
+    if isinstance(scenario.until, float):
+        return scenario.tick_at(scenario.until), "time"
+    return scenario.tick_at(scenario.longest_time) if scenario.until == "stopped" else math.inf, "time_limit"

@@ -22,27 +22,30 @@ class Application:
 
     def __init__(self, start: float, initial_speed: float, period: float) -> None:
         self._start, self._initial_speed, self._period = start, initial_speed, period
-        self._rows: list[Floats] = []
+        self._rows = np.zeros((0, 0, 0))  # by line, row and group
+        self._used = 0
         self._per_row = 1
 
     def add(self, time: float, speed: float, forces: Forces) -> None:
-        """The last three lines of a row hold its time, its speed and its count of samples."""
-        row = np.empty((len(forces) + 3, len(forces.measured)))
-        row[:-3] = forces
-        row[-3], row[-2], row[-1] = time, speed, 1.0
-        if self._rows and self._rows[-1][-1, 0] < self._per_row:
-            self._rows[-1] += row
-            return
-        if len(self._rows) == _MOST_ROWS:
-            self._rows = [first + second for first, second in zip(self._rows[::2], self._rows[1::2], strict=True)]
-            self._per_row *= 2
-        self._rows.append(row)
+        """The last three lines hold a row's time, its speed and its count of samples."""
+        if not self._used:
+            self._rows = np.zeros((len(forces) + 3, _MOST_ROWS, len(forces.measured)))
+        rows = self._rows
+        if not self._used or rows[-1, self._used - 1, 0] == self._per_row:
+            if self._used == _MOST_ROWS:
+                self._used, self._per_row = _MOST_ROWS // 2, 2 * self._per_row
+                rows[:, : self._used] = rows[:, ::2] + rows[:, 1::2]
+                rows[:, self._used :] = 0.0
+            self._used += 1
+        row = rows[:, self._used - 1]
+        row[:-3] += forces
+        row[-3:] += [[time], [speed], [1.0]]
 
     def summary(
         self, balance: Balance, offsets: Offsets, settings: EstimatorSettings, finished: bool
     ) -> BrakeApplication | None:
         """None while it is too short to say anything."""
-        sums = np.stack(self._rows, axis=1)
+        sums = self._rows[:, : self._used]
         counts = sums[-1]
         means = Forces(*(sums[:-3] / counts))
         inside = _windows(means.pressure)

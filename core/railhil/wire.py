@@ -12,13 +12,15 @@ import numpy as np
 from google.protobuf import descriptor_pool, message_factory
 from google.protobuf.descriptor_pb2 import FieldDescriptorProto, FileDescriptorProto
 
-from railhil.frames import Floats, Ints
+from railhil.frames import Floats, Ints, State
 from railhil.v1 import frames_pb2
 
 Frame = TypeVar("Frame")
 Convert = Callable[[Any], Any]
 
 _DOUBLE = np.dtype("<f8")
+_REPEATED = type(frames_pb2.Applied().valve)
+_PARTS_OF_STATE = typing.get_type_hints(State)
 
 
 @cache
@@ -44,20 +46,49 @@ def packed(name: str) -> Any:
     return message_factory.GetMessageClass(_packed_pool().FindMessageTypeByName(f"railhil.v1.{name}"))
 
 
-def encode(frame: Any, header: dict[str, Any] | None = None) -> bytes:
-    """Two encodings in a row read as one message, so a header may also be put in front of one made without."""
-    return bytes(packed(type(frame).__name__)(header=header, **_codec(type(frame)).values(frame)).SerializeToString())
+def encode(frame: Any) -> bytes:
+    """Without a header."""
+    return bytes(packed(type(frame).__name__)(**_codec(type(frame)).values(frame)).SerializeToString())
+
+
+class Encoder:
+    """One writer's frames. A law with nothing to do hands back the same frame again, which is encoded only once."""
+
+    def __init__(self, writer: str) -> None:
+        self._envelope = frames_pb2.Envelope(header=frames_pb2.Header(writer=writer))
+        self._last: dict[type, tuple[Any, bytes]] = {}
+
+    def encode(self, frame: Any, run_id: str, tick: int, valid: bool = True) -> bytes:
+        last, body = self._last.get(type(frame), (None, b""))
+        if frame is not last:
+            self._last[type(frame)] = frame, (body := encode(frame))
+        header = self._envelope.header
+        header.run_id, header.tick, header.valid = run_id, tick, valid
+        return self._envelope.SerializeToString() + body  # two encodings in a row read as one message
 
 
 def to_message(frame: Any) -> Any:
-    name = type(frame).__name__
-    values = _codec(type(frame)).values(frame)
-    return getattr(frames_pb2, name).FromString(packed(name)(**values).SerializeToString())
+    return getattr(frames_pb2, type(frame).__name__).FromString(encode(frame))
 
 
 def from_message(frame_type: type[Frame], message: Any) -> Frame:
     """From either kind of message. Given a frame instead, it makes a copy whose fields have their declared types."""
     return typing.cast(Frame, _codec(frame_type).frame(message))
+
+
+class LazyState(State):
+    """Converts each part of its message when that is first read. An idle law reads next to nothing."""
+
+    def __init__(self, message: Any) -> None:
+        self._message = message
+        self.tick = message.tick
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in _PARTS_OF_STATE:
+            raise AttributeError(name)
+        part = _codec(_PARTS_OF_STATE[name]).frame(getattr(self._message, name))
+        setattr(self, name, part)
+        return part
 
 
 def _to_bytes(array: Floats) -> bytes:
@@ -67,11 +98,16 @@ def _to_bytes(array: Floats) -> bytes:
 def _to_floats(field: Any) -> Floats:
     if type(field) is bytes:
         return np.frombuffer(bytearray(field), _DOUBLE, len(field) // 8)
-    return np.array(field, np.float64)
+    return np.array(_listed(field), np.float64)
 
 
 def _to_ints(field: Any) -> Ints:
-    return np.array(field, np.int64)
+    return np.array(_listed(field), np.int64)
+
+
+def _listed(field: Any) -> Any:
+    """numpy reads a list more than twice as fast as protobuf's container."""
+    return field[:] if type(field) is _REPEATED else field
 
 
 class _Codec:

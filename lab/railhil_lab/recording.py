@@ -19,7 +19,7 @@ from railhil.model.loading import parse_scenario
 from railhil.model.scenario import Scenario
 from railhil.truth import Truth
 from railhil.v1 import frames_pb2 as pb
-from railhil.wire import encode, from_message
+from railhil.wire import Encoder, from_message
 from railhil_lab.ticks import Ending, Happening, Item, Tick
 from railhil_services.recorder.file import METADATA, RECORDING_FORMAT, RecordingFile
 from railhil_services.runtime.streams import MESSAGES, READ_AS
@@ -146,10 +146,10 @@ def is_whole(path: Path) -> bool:
 def recorded(items: Iterable[Item], scenario: Scenario, path: Path) -> Iterator[Item]:
     """Passes an inline run's items on, and writes them as the recorder would."""
     run = pb.Run(run_id="inline", phase=pb.PHASE_RUNNING, clock="inline", scenario=scenario.to_json())
-    file = RecordingFile(path, run, scenario.period)
+    file, encoder = RecordingFile(path, run, scenario.period), Encoder("inline")
 
     def write(stream: str, tick: int, frame: Any) -> None:
-        file.write(stream, tick, encode(frame, {"run_id": run.run_id, "tick": tick, "writer": "inline", "valid": True}))
+        file.write(stream, tick, encoder.encode(frame, run.run_id, tick))
 
     try:
         for item in items:

@@ -11,10 +11,9 @@ from railhil.v1 import services_pb2 as api
 from railhil.v1 import services_pb2_grpc as rpc
 from railhil_services.runtime.controller import ControllerService
 from railhil_services.runtime.options import Options
-from railhil_services.runtime.service import IDLE_WAIT
+from railhil_services.runtime.service import BATCH_TIME, IDLE_WAIT
 
 _MOST_APPLICATIONS = 20
-_BATCH_TIME = 0.04  # s; waking for every state would take CPU from the loop
 
 
 class EstimatorService(ControllerService, rpc.EstimatorServiceServicer):
@@ -39,7 +38,7 @@ class EstimatorService(ControllerService, rpc.EstimatorServiceServicer):
         super().turn(timeout)
         if self.tick != before and self.run.clock == "lockstep":
             self.tell_progress()
-        time.sleep(_BATCH_TIME if self.tick != before else 0)
+        time.sleep(BATCH_TIME if self.tick != before else 0)
 
     def publish(self, stream: str, frame: Any, tick: int, valid: bool = True) -> None:
         super().publish(stream, frame, tick, valid)

@@ -11,7 +11,7 @@ from support.rigs import railhil
 def test_it_measures_the_rig_and_its_baselines(tmp_path):
     done = railhil("benchmark", "timing", "lockstep", "inline", "--seconds", 2, "--out", tmp_path, "--json")
     rows = {row["figure"]: row for row in json.loads(done.stdout)["rows"]}
-    assert done.returncode == int(not all(row["met"] for row in rows.values()))
+    assert done.returncode == int(any(row["met"] is False for row in rows.values()))
     median = rows["Latency, median"]
     ours, bare, ratio = (float(median[key].split()[0]) for key in ("ours", "baseline", "result"))
     assert ratio == pytest.approx(ours / bare, abs=0.02)

@@ -26,12 +26,17 @@ def finished(tmp_path_factory):
     return out, json.loads(done.stdout)
 
 
+def role_of(process):
+    words = " ".join(process.cmdline()).split()
+    return words[2] if words[:2] == ["railhil", "serve"] else None
+
+
 def under_way(tmp_path, overrides):
     command = [*RAILHIL, "run", "service-stop", "--out", str(tmp_path / "out"), *sets(overrides)]
     process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
     assert any("km/h" in line for line in process.stderr)
     children = psutil.Process(process.pid).children(recursive=True)
-    assert {child.cmdline()[2] for child in children if child.cmdline()[1:2] == ["serve"]} == set(SERVICES)
+    assert set(map(role_of, children)) == {*SERVICES, None}
     return process, children
 
 
@@ -125,7 +130,7 @@ def test_no_process_outlives_a_killed_run(tmp_path):
 @pytest.mark.slow
 def test_the_report_tells_of_a_killed_service(tmp_path):
     process, children = under_way(tmp_path, SHORT_STOP)
-    next(child for child in children if "deceleration" in child.cmdline()).kill()
+    next(child for child in children if role_of(child) == "deceleration").kill()
     output, _ = process.communicate(timeout=120)
     assert process.returncode == 3
     assert "the deceleration service was lost" in output

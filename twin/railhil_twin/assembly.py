@@ -81,7 +81,9 @@ def build_cars(scenario: Scenario, layout: Layout, random: np.random.Generator) 
     return cars
 
 
-def build_axles(scenario: Scenario, layout: Layout, cars: Records, world: Record, random: np.random.Generator) -> Records:
+def build_axles(
+    scenario: Scenario, layout: Layout, cars: Records, world: Record, random: np.random.Generator
+) -> Records:
     step, substeps = world["step"], world["substeps"]
     axles = np.zeros(layout.axles, records.AXLE)
     actual, sensors = scenario.actual, scenario.train.sensors

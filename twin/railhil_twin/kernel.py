@@ -15,7 +15,6 @@ from railhil_twin.loads import step_loads
 from railhil_twin.readings import observe
 
 
-
 @compiled
 def _place(
     world: Record,

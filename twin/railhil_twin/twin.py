@@ -162,7 +162,21 @@ class Twin:
             # The reader knows when in the tick it passed, to within half of the way that the train has come since.
             passed = self._balises.popleft()
             balise = (passed + self._start + front) / 2 + _BALISE_ERROR * self._balise_noise.standard_normal()
-        wheel_speed, pressure, torque, rim_speed, load, rail, brake, motor, friction, felt, car_speed, gauges, couplers = self._rows(read)
+        (
+            wheel_speed,
+            pressure,
+            torque,
+            rim_speed,
+            load,
+            rail,
+            brake,
+            motor,
+            friction,
+            felt,
+            car_speed,
+            gauges,
+            couplers,
+        ) = self._rows(read)
         # By position, in the frames' order: keywords would cost a tenth of a small train's whole tick.
         self.sensors = Sensors(
             wheel_speed, felt, pressure, gauges, torque, self._weighed_mass, self._regeneration_available, balise

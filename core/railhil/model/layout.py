@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from railhil.frames import APPLY, Applied, Bools, Floats, Ints
-from railhil.model.shoes import Shoes
+from railhil.model.shoes import BrakeCurve, Shoes
 from railhil.model.train import Motor, Train, Vehicle
 
 
@@ -57,10 +57,10 @@ class Layout:
 
     def brake_force(self, pressure: Floats, speed: float) -> Floats:
         """What the air brake is designed to give at this cylinder pressure."""
-        return self.shoes.brake_force(self.pressing_per_pressure * pressure, speed)
+        return self._by_pressure.force(pressure, speed)
 
     def brake_pressure(self, force: Floats, speed: float) -> Floats:
-        return self.shoes.pressing(force, speed) / self.pressing_per_pressure
+        return self._by_pressure.input_for(force, speed)
 
     def open_loop_pressure(self, deceleration: float, car_mass: Floats) -> Floats:
         """What a plain brake control unit does: it weighs the load and takes shoe friction as constant."""
@@ -136,12 +136,13 @@ class Layout:
         self.brake_lag = self.per_axle(lambda vehicle: vehicle.brake.lag)
         self.independent = self.per_axle(lambda vehicle: vehicle.brake.independent)
         design_speed = self.per_axle(lambda vehicle: vehicle.brake.design_speed)
-        sized = self.shoes.pressing(self.inertia * self.train.service_deceleration, design_speed)
+        sized = BrakeCurve(self.shoes).input_for(self.inertia * self.train.service_deceleration, design_speed)
         rigged = self.per_axle(_pressing_per_pressure)
         self.pressing_per_pressure = np.where(rigged > 0, rigged, sized / self.service_pressure)
+        self._by_pressure = BrakeCurve(self.shoes, self.pressing_per_pressure)
 
         train = self.train
-        service_force = self.shoes.brake_force(self.pressing_per_pressure * self.service_pressure, design_speed)
+        service_force = self._by_pressure.force(self.service_pressure, design_speed)
         ceiling = self.brake_pressure(train.brake_ceiling * service_force, train.max_speed)
         emergency = self.service_pressure * train.emergency_deceleration / train.service_deceleration
         stated = self.per_axle(lambda vehicle: vehicle.brake.max_pressure or 0.0)

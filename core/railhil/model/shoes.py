@@ -12,35 +12,44 @@ _TONNE_FORCE = 1000 * GRAVITY
 
 
 class Shoes(NamedTuple):
-    """The curve of each axle, with `force_scale` for all of the axle's shoes together.
+    """The curve of each axle, with `force_scale` for all of the axle's shoes together."""
 
-    What is the same on every axle is a plain number, which is much quicker to reckon with.
-    """
-
-    level: Floats | float
-    force_scale: Floats | float
-    force_fall: Floats | float
-    speed_scale: Floats | float
-    speed_fall: Floats | float
+    level: Floats
+    force_scale: Floats
+    force_fall: Floats
+    speed_scale: Floats
+    speed_fall: Floats
 
     @classmethod
     def of(cls, brakes: list[Brake]) -> "Shoes":
-        columns = np.array([_curve(brake) for brake in brakes]).T.copy()
-        return cls(*(column if np.ptp(column) else float(column[0]) for column in columns))
+        return cls(*np.array([_curve(brake) for brake in brakes]).T.copy())
 
-    def brake_force(self, pressing: Floats, speed: float | Floats) -> Floats:
-        """Force at the rim when the shoes press this hard."""
-        by_force = (pressing + self.force_scale) / (self.force_fall * pressing + self.force_scale)
-        return self._level_at(speed) * by_force * pressing
 
-    def pressing(self, brake_force: Floats, speed: float | Floats) -> Floats:
-        """The inverse of `brake_force`: the positive root of its quadratic."""
-        ideal = brake_force / self._level_at(speed)
-        half = 0.5 * (self.force_fall * ideal - self.force_scale)
-        return np.maximum(half + np.sqrt(half * half + ideal * self.force_scale), 0.0)
+class BrakeCurve:
+    """Force at the rim against an input x that presses the shoes with K = ratio x.
 
-    def _level_at(self, speed: float | Floats) -> Floats | float:
-        return self.level * (speed + self.speed_scale) / (self.speed_fall * speed + self.speed_scale)
+    In x, the curve is gain x (x + zero) / (x + pole), times the term in speed. This form takes the fewest operations.
+    """
+
+    def __init__(self, shoes: Shoes, ratio: Floats | float = 1.0) -> None:
+        self._gain = shoes.level * ratio / shoes.force_fall
+        self._zero = shoes.force_scale / ratio
+        self._pole = self._zero / shoes.force_fall
+        self._half_zero, self._twice_pole, self._nothing = self._zero / 2, 2 * self._pole, 0 * self._zero
+        # Where all shoes are of one kind, the term in speed is a plain number.
+        self._scale, self._fall = (v if np.ptp(v) else float(v[0]) for v in (shoes.speed_scale, shoes.speed_fall))
+
+    def force(self, x: Floats, speed: float | Floats) -> Floats:
+        return self._gain_at(speed) * x * (x + self._zero) / (x + self._pole)
+
+    def input_for(self, force: Floats, speed: float | Floats) -> Floats:
+        """The inverse of `force`: the positive root of its quadratic."""
+        half_ideal = force / self._gain_at(speed, 2.0)
+        middle = half_ideal - self._half_zero
+        return np.maximum(middle + np.sqrt(middle * middle + half_ideal * self._twice_pole), self._nothing)
+
+    def _gain_at(self, speed: float | Floats, times: float = 1.0) -> Floats:
+        return self._gain * (times * (speed + self._scale) / (self._fall * speed + self._scale))
 
 
 def _curve(brake: Brake) -> tuple[float, ...]:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from railhil_lab.benchmark import footprint, loop, speed
 from railhil_lab.benchmark.rows import Figures, Row, Session
+from railhil_lab.cluster import awake
 from railhil_lab.report.page import Section, Table, write_page
 from railhil_lab.report.plots import Plot
 
@@ -41,6 +42,7 @@ def benchmark(out: Path, parts: Sequence[str], seconds: float, progress: Callabl
         rows += found.rows
         plots += found.plots
     machine = f"{_processor()}, {len(os.sched_getaffinity(0))} cores, Python {platform.python_version()}"
+    machine += f"; cores {'' if awake.is_wanted() else 'not '}kept awake"
     data = {"format": 1, "machine": machine, "rows": [row._asdict() for row in rows]}
     (out / DATA).write_text(json.dumps(data, indent=2) + "\n", encoding="utf-8")
     missed, targets = sum(row.met is False for row in rows), sum(row.met is not None for row in rows)

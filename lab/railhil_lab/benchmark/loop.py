@@ -26,8 +26,7 @@ def timing(session: Session) -> Figures:
         with _watched(cluster, client):
             ours = run_rig(cluster, client, working(session.long))
         sizes = frame_sizes(cluster)
-    baseline_time = min(session.long, 60.0)
-    bare, sleeper = run_ring(sizes, 100, baseline_time), run_ring(None, 100, baseline_time / 2)
+    bare, sleeper = run_ring(sizes, 100, session.long), run_ring(None, 100, min(session.long, 60.0))
     periods, bare_periods = np.diff(ours.started), np.diff(bare.started)
     mean, longest = float(periods.mean()), float(periods.max())
     drift = 100 * (mean / 0.01 - 1)

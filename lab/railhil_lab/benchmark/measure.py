@@ -5,12 +5,13 @@ import json
 import sys
 import tempfile
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from railhil.control.roles import CONTROLLERS
 from railhil.errors import RigError
 from railhil.frames import Floats
 from railhil.model.loading import load_scenario
@@ -21,6 +22,7 @@ from railhil_lab.client import RigClient
 from railhil_lab.cluster.awake import Cores
 from railhil_lab.cluster.child import Child
 from railhil_lab.cluster.embedded import EmbeddedServer
+from railhil_lab.cluster.launcher import SERVICE_VARIABLES
 from railhil_lab.cluster.local import LocalCluster
 from railhil_lab.recording import Recording
 from railhil_lab.ticks import Tick
@@ -54,10 +56,10 @@ def working(seconds: float, rate: float = 100.0, overrides: Iterable[str] = ()) 
 
 
 @contextlib.contextmanager
-def rig(workspace: Path) -> Iterator[tuple[LocalCluster, RigClient]]:
+def rig(workspace: Path, laws: Mapping[str, str] | None = None) -> Iterator[tuple[LocalCluster, RigClient]]:
     with (
         tempfile.TemporaryDirectory(dir=workspace) as folder,
-        LocalCluster(Path(folder)) as cluster,
+        LocalCluster(Path(folder), laws=laws) as cluster,
         cluster.client() as client,
     ):
         cluster.cores.keep_awake(True)
@@ -81,7 +83,7 @@ def run_rig(cluster: LocalCluster, client: RigClient, scenario: Scenario, clock:
 def frame_sizes(cluster: LocalCluster) -> dict[str, int]:
     """Of the last frames that the rig wrote."""
     with link.client(cluster.url) as redis:
-        names = ["state", "actuation", "sensors", "truth", *ring.CONTROLLERS]
+        names = ["state", "actuation", "sensors", "truth", *CONTROLLERS]
         return {name: len(redis.xrevrange(streams.key(cluster.name, name), count=1)[0][1][b"frame"]) for name in names}
 
 
@@ -96,7 +98,7 @@ def run_ring(sizes: dict[str, int] | None, rate: float, seconds: float) -> Loop:
         cores = Cores()
         cores.keep_awake(True)
         cleanup.callback(cores.keep_awake, False)
-        variables = {REDIS_VARIABLE: server.url}
+        variables = SERVICE_VARIABLES | {REDIS_VARIABLE: server.url}
         for role in ring.HOPS if sizes else ():
             cleanup.callback(Child.running(role, [*command, role, *numbers], folder / "followers.log", variables).kill)
         leader = Child.running("leader", [*command, "leader", *numbers], folder / "leader.log", variables)

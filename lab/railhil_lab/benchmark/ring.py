@@ -12,10 +12,12 @@ from typing import Any
 
 import redis
 
+from railhil.control.roles import CONTROLLERS
+from railhil_services.gateway.clocks import COMMAND_WINDOW
 from railhil_services.runtime import scheduling
 from railhil_services.runtime.options import REDIS_VARIABLE
+from railhil_services.runtime.service import BATCH_TIME
 
-CONTROLLERS = ("deceleration", "slide", "readhesion")
 # What each reads, and what it writes in answer.
 HOPS = {
     **{role: (["state"], [role]) for role in CONTROLLERS},
@@ -23,8 +25,6 @@ HOPS = {
     "estimator": (["state"], []),
     "recorder": (["state", *CONTROLLERS, "actuation", "truth"], []),
 }
-_OBSERVERS_BATCH = 0.04  # s, as in the rig
-_COMMAND_WINDOW = 0.7  # of a period, as in the rig
 _WARM_UP_ROUNDS = 50
 
 
@@ -57,7 +57,7 @@ def _follow(role: str, sizes: dict[str, int], paced: bool) -> None:
             for stream in writes:
                 node.write(stream)
         if not writes:
-            time.sleep(_OBSERVERS_BATCH)
+            time.sleep(BATCH_TIME)
 
 
 def _lead(sizes: dict[str, int] | None, rate: float, seconds: float) -> dict[str, Any]:
@@ -87,7 +87,7 @@ def _lead(sizes: dict[str, int] | None, rate: float, seconds: float) -> dict[str
         started.append(began := time.monotonic())
         jitters.append(jitter := began - due)
         latencies.append(latency := one_round())
-        late += latency > _COMMAND_WINDOW * period or jitter + latency > period
+        late += latency > COMMAND_WINDOW * period or jitter + latency > period
         due = (began if jitter > period else due) + period
     return {"started": started, "jitters": jitters, "latencies": latencies, "late": late}
 

@@ -2,23 +2,28 @@
 
 import contextlib
 import json
+import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 from railhil.control.roles import build_law
 from railhil.model.loading import load_scenario, parse_scenario
 from railhil.model.scenario import Scenario
+from railhil_lab.benchmark.measure import working
 from railhil_lab.benchmark.reference import ReferenceStop
 from railhil_lab.benchmark.rows import Figures, Row, Session
 from railhil_lab.inline import run_inline
+from railhil_lab.recording import RECORDING, recorded
 from railhil_lab.scoring.result import Result
 from railhil_lab.ticks import Tick
 from railhil_twin import Twin
 
 _REPEATS = 3
+_SLIDING = ("rail=leaves", "until=15 s")
 _PRESSURES = (300e3, 250e3)  # Pa, of the two cars that SciPy stops as well
 _TICKS_SOLVED = 200  # and scaled up to the whole stop
 _TOLERANCES = (1e-2, 1e-3, 1e-4, 1e-5, 1e-6)
@@ -117,13 +122,27 @@ def _against_scipy() -> list[Row]:
 
 
 def inline(session: Session) -> Figures:
-    scenario = load_scenario("service-stop")
+    stop = load_scenario("service-stop")
+    factor = _inline_factor(stop)
+    rows = [Row("Inline, six cars, a scored stop", f"{factor:.0f} x real time", "", "", "at least 50", factor >= 50)]
+    with tempfile.TemporaryDirectory(dir=session.workspace) as folder:
+        others = {
+            "The same, recorded": _inline_factor(stop, Path(folder) / RECORDING),
+            "The same train, braking and pulling in turn": _inline_factor(working(40)),
+            "The same train, sliding on leaves": _inline_factor(load_scenario("service-stop", _SLIDING)),
+        }
+    return Figures(rows + [Row(name, f"{factor:.0f} x real time", "", "", "", None) for name, factor in others.items()])
 
+
+def _inline_factor(scenario: Scenario, recording: Path | None = None) -> float:
     def run() -> Result:
-        return Result(scenario, "inline", run_inline(scenario), keep=0)
+        items = run_inline(scenario)
+        if recording is not None:
+            recording.unlink(missing_ok=True)
+            items = recorded(items, scenario, recording)
+        return Result(scenario, "inline", items, keep=0)
 
-    factor = run().metrics["run_time_s"] / _quickest(run)
-    return Figures([Row("Inline, six cars, scored", f"{factor:.0f} x real time", "", "", "at least 50", factor >= 50)])
+    return float(run().metrics["run_time_s"]) / _quickest(run, 5)
 
 
 def _estimator_time(cars: int) -> float:

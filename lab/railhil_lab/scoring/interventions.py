@@ -17,5 +17,5 @@ class InterventionScorer:
             return
         now = command.intervening
         before = self._before if self._before.shape == now.shape else 0
-        self.count = (self.count or 0) + int((now > before).sum())
+        self.count = (self.count or 0) + int(np.count_nonzero(now > before))
         self._before = now

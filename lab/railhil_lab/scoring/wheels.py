@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from railhil.arrays import anywhere
 from railhil.frames import Bools, Floats
 from railhil.model.layout import Layout
 from railhil.model.units import KMH
@@ -28,7 +29,7 @@ class _Events:
         active = difference > np.where(self._active, 0.5 * threshold, threshold)
         self.counts += active & ~self._active
         self._active = active
-        return bool(active.any())
+        return anywhere(active)
 
     @property
     def axles(self) -> list[int]:
@@ -83,9 +84,9 @@ class WheelScorer:
         self._coupler_force = float(np.fmax.reduce(np.abs(couplers), initial=self._coupler_force))
         wheels = np.array([truth.wheel_speed for truth in ticks])
         cars = np.array([truth.car_speed for truth in ticks])[:, self._layout.axle_car]
-        apart = (np.abs(wheels - cars) > SLIP[0]).any(axis=1).tolist()
-        for row, differs in enumerate(apart):
-            if self._eventful or differs:
+        apart: Any = (np.abs(wheels - cars) > SLIP[0]).any(axis=1)
+        for row in range(len(ticks)):
+            if self._eventful or apart[row]:
                 speed, wheel = np.abs(cars[row]), np.abs(wheels[row])
                 self._eventful = self._slides.add(speed - wheel, speed) | self._slips.add(wheel - speed, speed)
                 self._lock.add((wheel < LOCKED) & (speed > LOCK_COUNTS_ABOVE))

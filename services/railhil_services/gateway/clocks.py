@@ -7,6 +7,8 @@ from typing import Protocol
 from railhil_services.gateway.arbiter import LOST_AFTER_TICKS
 from railhil_services.watchdog import WATCHDOG_TIME
 
+COMMAND_WINDOW, _SENSOR_GRACE = 0.7, 0.2  # of a period
+
 
 class Clock(Protocol):
     """The `waits` are successive timeouts for reading the bus. When they run out, what was awaited is late."""
@@ -26,8 +28,6 @@ class Clock(Protocol):
 
 
 class RealTime:
-    _SENSOR_GRACE, _COMMAND_WINDOW = 0.2, 0.7  # of a period
-
     def __init__(self, period: float) -> None:
         self._period = period
         self.patience_with_controllers = LOST_AFTER_TICKS
@@ -47,10 +47,10 @@ class RealTime:
         return jitter
 
     def sensor_waits(self) -> Iterator[float]:
-        return _until(max(self._due, time.monotonic()) + self._SENSOR_GRACE * self._period)
+        return _until(max(self._due, time.monotonic()) + _SENSOR_GRACE * self._period)
 
     def command_waits(self) -> Iterator[float]:
-        return _until(self._began + self._COMMAND_WINDOW * self._period)
+        return _until(self._began + COMMAND_WINDOW * self._period)
 
 
 def _until(deadline: float) -> Iterator[float]:

@@ -6,7 +6,7 @@ from typing import Any
 from railhil.control.roles import CONTROLLERS
 from railhil.frames import Sensors
 from railhil.v1 import frames_pb2 as pb
-from railhil.wire import from_message
+from railhil.wire import from_message, packed
 from railhil_services.gateway.sequencer import Sequencer
 from railhil_services.runtime.service import Service
 
@@ -57,9 +57,11 @@ class Inbox:
     def _decoded(self, role: str, message: Any) -> Any:
         """An idle controller repeats itself. The arbiter then gets the same object, and need not check it again."""
         message.ClearField("header")
+        message.ClearField("terms")  # they are for the recorder
         body = message.SerializeToString()
         if role not in self._last or body != self._last[role][0]:
-            self._last[role] = body, from_message(CONTROLLERS[role].command, message)
+            command = CONTROLLERS[role].command
+            self._last[role] = body, from_message(command, packed(command.__name__).FromString(body))
         return self._last[role][1]
 
     def _measurement(self, message: pb.Measurement) -> None:

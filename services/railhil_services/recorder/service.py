@@ -15,10 +15,9 @@ from railhil_services.recorder.file import RecordingFile
 from railhil_services.recorder.store import RUN_ID, make_room, new_segment, segments
 from railhil_services.runtime.follower import Follower
 from railhil_services.runtime.options import Options
-from railhil_services.runtime.service import IDLE_WAIT
+from railhil_services.runtime.service import BATCH_TIME, IDLE_WAIT
 from railhil_services.runtime.streams import RECORDED
 
-_BATCH_TIME = 0.04  # s; waking for every frame would take CPU from the loop
 _FLUSH_TIME = 0.5
 _QUIET_AFTER_END, _QUIET_WITHOUT_END = 0.1, 3.0  # s of silence after which the file is closed
 _SEGMENTS = 16  # a file is closed, and the next begun, at this fraction of the limit
@@ -69,7 +68,7 @@ class RecorderService(Follower, rpc.RecorderServiceServicer):
         if batch and self.run.clock == "lockstep":
             self.tell_progress()
         self._tend_file()
-        time.sleep(_BATCH_TIME if batch else 0)
+        time.sleep(BATCH_TIME if batch else 0)
 
     def _in_order(self, stream: str, header: pb.Header) -> bool:
         if stream == "state":

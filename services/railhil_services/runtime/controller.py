@@ -12,16 +12,17 @@ from railhil.control.custom import load_law
 from railhil.control.law import Law, failure_event, law_event
 from railhil.control.roles import build_law
 from railhil.errors import InputError
-from railhil.frames import Event, State
+from railhil.frames import Event
 from railhil.model.control import Nominal
 from railhil.model.document import parse_document
 from railhil.v1 import frames_pb2 as pb
 from railhil.v1 import services_pb2 as api
 from railhil.v1 import services_pb2_grpc as rpc
-from railhil.wire import from_message
+from railhil.wire import LazyState
 from railhil_services.runtime.follower import Follower
 from railhil_services.runtime.options import Options
 from railhil_services.runtime.refusals import Busy, refusing
+from railhil_services.runtime.rehearsal import rehearse
 
 _log = logging.getLogger(__name__)
 
@@ -41,6 +42,8 @@ class ControllerService(Follower, rpc.ControllerServiceServicer):
         self._settings = getattr(nominal.control, self.role)
         self._law = build_law(self.role, nominal, self.options.law)
         self._retuned = self._failing = False
+        if run.phase == pb.PHASE_PREPARING:
+            rehearse(self.role, nominal)
 
     def handle(self, stream: str, message: Any, frame: bytes) -> None:
         began = time.perf_counter()
@@ -56,7 +59,7 @@ class ControllerService(Follower, rpc.ControllerServiceServicer):
             self._law.tune(self._settings)
             self.report(Event("tuned", self.role, self._settings.to_json()))
         try:
-            if (command := self._law.step(from_message(State, message))) is not None:
+            if (command := self._law.step(LazyState(message))) is not None:
                 self.publish(self.role, command, self.tick)
         except Exception as error:  # a law that fails must end in its fail-safe state, with the cause on record
             self._disown(error)

@@ -14,13 +14,14 @@ from google.protobuf.message import DecodeError
 
 from railhil.frames import Event
 from railhil.v1 import frames_pb2 as pb
-from railhil.wire import encode
+from railhil.wire import Encoder
 from railhil_services.runtime import scheduling, streams
 from railhil_services.runtime.bus import Reader, Writer
 from railhil_services.runtime.metrics import Metrics
 from railhil_services.runtime.options import Options
 
 IDLE_WAIT = 0.05  # s
+BATCH_TIME = 0.04  # s that an observer sleeps between reads; waking for every frame would take CPU from the loop
 
 _log = logging.getLogger(__name__)
 
@@ -40,7 +41,7 @@ class Service(ABC):
         self.run = pb.Run()
         self.tick = 0
         self.latest: dict[str, bytes] = {}  # the newest frame of each stream
-        self._encoded: dict[str, tuple[Any, bytes]] = {}  # the last that was published to each
+        self._encoder = Encoder(self.instance)
 
         self.metrics = Metrics(options.rig, self.role)
         self.ticks = self.metrics.counter("ticks", "Ticks handled")
@@ -114,11 +115,7 @@ class Service(ABC):
         return None if frame is None else streams.MESSAGES[stream].FromString(frame)
 
     def encoded(self, stream: str, frame: Any, tick: int, valid: bool = True) -> bytes:
-        """A law with nothing to do hands back the same frame again, which is then encoded only once."""
-        last, body = self._encoded.get(stream, (None, b""))
-        if frame is not last:
-            self._encoded[stream] = frame, (body := encode(frame))
-        self.latest[stream] = whole = pb.Envelope(header=self.header(tick, valid)).SerializeToString() + body
+        self.latest[stream] = whole = self._encoder.encode(frame, self.run.run_id, tick, valid)
         return whole
 
     def publish(self, stream: str, frame: Any, tick: int, valid: bool = True) -> None:

@@ -27,6 +27,7 @@ class Allocator:
         self._leaving: Floats | None = None
         self._left = 0.0
         self._stepped = False
+        self._open = layout.released().valve.tobytes()
         self._weights: Floats | None = None
         self.shares = layout.inertia / layout.inertia.sum()
         self.strictness: Floats | None = None
@@ -51,11 +52,7 @@ class Allocator:
         by_adhesion = allocation == "graded" or (allocation == "adaptive" and self._balance.learning)
         self.strictness = np.ones(layout.axles) if by_adhesion else None
 
-        if (
-            self.sliding
-            or np.count_nonzero(state.applied.slide_degree)
-            or np.count_nonzero(state.applied.valve > APPLY)
-        ):
+        if self.sliding or np.count_nonzero(state.applied.slide_degree) or state.applied.valve.tobytes() != self._open:
             self._remember_slides(state)
             if self._settings.train_wide_slide_control:
                 degree = self._degree[layout.axle_car]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from railhil.arrays import total
 from railhil.control.deceleration.allocation import Allocator
 from railhil.control.deceleration.regeneration import RegenerationLimit
 from railhil.control.delay import DelayedLag
@@ -104,10 +105,10 @@ class Blender:
             wanting, wanted = self.allocator.shares, 1.0
             if available:
                 lasting = self._available * ((effort - air) / available)
-                wanting = np.maximum(effort * self.inertia * wanting - lasting, 0.0)
-                wanted = max(float(np.add.reduce(wanting)), 1e-9)
+                wanting = np.maximum(effort * self.inertia * wanting - lasting, self._nothing)
+                wanted = max(total(wanting), 1e-9)
             pressure = self._pressure(wanting * (air / air_gain * self.inertia / wanted), true_friction)
-        return pressure, regeneration / self._layout.force_per_torque
+        return pressure, regeneration / self._layout.force_per_torque if available else regeneration
 
     @property
     def shortfall(self) -> float:

@@ -2,8 +2,7 @@
 
 import math
 
-import numpy as np
-
+from railhil.arrays import total
 from railhil.control.deceleration.blending import Blender
 from railhil.control.deceleration.plan import Plan
 from railhil.control.deceleration.profile import catch_up
@@ -110,7 +109,7 @@ class DecelerationController:
 
     def _learn(self, state: State, speed: float, direction: float, felt: float) -> None:
         layout, sensors, inertia = self._layout, state.sensors, self._blender.inertia
-        air = float(np.add.reduce(layout.brake_force(sensors.cylinder_pressure, speed))) / inertia
+        air = total(layout.brake_force(sensors.cylinder_pressure, speed)) / inertia
         motors = -direction * float(sensors.motor_torque.dot(layout.force_per_torque)) / inertia
         if math.isfinite(air + motors):
             self._response.learn(felt, air, motors)

@@ -1,5 +1,7 @@
 """How much regeneration the motors can give at a speed."""
 
+import operator
+
 import numpy as np
 
 from railhil.frames import Floats
@@ -26,4 +28,4 @@ class RegenerationLimit:
         return np.array(by_kind)[self._kind_of_axle]
 
     def total(self, by_kind: list[float]) -> float:
-        return float(sum(force * count for force, count in zip(by_kind, self._counts, strict=True)))
+        return float(sum(map(operator.mul, by_kind, self._counts)))

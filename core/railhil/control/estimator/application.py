@@ -39,7 +39,7 @@ class Application:
             self._used += 1
         row = rows[:, self._used - 1]
         row[:-3] += forces
-        row[-3:] += [[time], [speed], [1.0]]
+        row[-3:] += np.array((time, speed, 1.0))[:, None]
 
     def summary(
         self, balance: Balance, offsets: Offsets, settings: EstimatorSettings, finished: bool

@@ -64,6 +64,7 @@ class Balance:
         self.pressure_in_doubt = self.by_group((independent != independent[self._pressure_of]) * 1.0) > 0
 
         self._service_pressure = layout.service_pressure[layout.car_first_axle]
+        self._pressure_ratio = self._service_pressure / self._service_pressure[self._pressure_of]
         self._rotating = layout.sum_by_car(layout.rotating_mass)
         self._constant = layout.per_car(lambda vehicle: vehicle.resistance.constant)
         self._linear = layout.per_car(lambda vehicle: vehicle.resistance.linear)
@@ -76,7 +77,7 @@ class Balance:
         return per_car if len(self.first) == len(per_car) else np.add.reduceat(per_car, self.first)
 
     def resistance(self, speed: float, car_mass: Floats) -> Floats:
-        return self.by_group(car_mass * (self._constant + self._linear * speed) + self._drag * speed * speed)
+        return self.by_group(car_mass * (self._constant + self._linear * speed) + self._drag * (speed * speed))
 
     def forces(self, sample: Sample) -> Forces:
         direction, speed = (-1.0 if sample.speed < 0 else 1.0), abs(sample.speed)
@@ -93,14 +94,15 @@ class Balance:
 
         pulls = np.zeros(len(self.first) + 1)
         pulls[1:-1] = sample.coupler_force[self._gauges]
-        driving = self.by_group(
-            self._rotating * gravity + np.where(np.isnan(sample.motor_force), 0, sample.motor_force)
-        )
-        known = direction * (pulls[:-1] - pulls[1:] + driving) - self.resistance(speed, sample.car_mass)
+        ahead, behind, motors = pulls[:-1], pulls[1:], sample.motor_force
+        if math.isnan(motors.dot(motors)):
+            motors = np.where(np.isnan(motors), 0.0, motors)
+        pushing = ahead - behind + self.by_group(self._rotating * gravity + motors)
+        known = (-pushing if direction < 0 else pushing) - self.resistance(speed, sample.car_mass)
         measured = inertial + known
 
         pressure = self._expected_pressure(sample, measured, speed)
-        coupled = np.hypot(pulls[:-1], pulls[1:])
+        coupled = np.hypot(ahead, behind)
         mean_pressure = self.by_group(pressure) / self.size
         return Forces(
             measured, one_acceleration + known, inertial, coupled, mean_pressure, self._design(pressure, speed)
@@ -111,7 +113,7 @@ class Balance:
         if not self.has_pressures:  # then the train's total force tells how hard it brakes
             full = self.layout.brake_force(self.layout.service_pressure, speed).sum()
             return service * max(forces.sum() / full, 0.0)
-        return np.maximum((sample.cylinder_pressure / service)[self._pressure_of] * service, 0.0)
+        return np.maximum(sample.cylinder_pressure[self._pressure_of] * self._pressure_ratio, 0.0)
 
     def design_at_peers_pressure(self, pressure: Floats, speed: float) -> tuple[Floats, Floats]:
         """Each group's pressure and design force at the median pressure of like cars, which one pipe should give."""

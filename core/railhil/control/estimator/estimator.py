@@ -24,6 +24,7 @@ _QUIET_TIME = 1.0  # s without braking that end an application
 class Estimator:
     def __init__(self, balance: Balance, period: float, settings: EstimatorSettings, knows_gradient: bool) -> None:
         self.balance = balance
+        self._first_car = balance.first + 1
         self._period = period
         self._knows_gradient = knows_gradient
         self._settings = settings
@@ -45,7 +46,7 @@ class Estimator:
             self._filter.reset()
             nothing = np.full(len(self.balance.first), np.nan)
             finished = self.finish() if measurable or time - self._measured_at > _LONGEST_GAP else []
-            return Estimate(self.balance.first + 1, nothing, nothing, nothing, nothing, finished)
+            return Estimate(self._first_car, nothing, nothing, nothing, nothing, finished)
         self._measured_at = time
 
         direction, offsets = math.copysign(1.0, sample.speed), self._offsets
@@ -65,7 +66,7 @@ class Estimator:
         force, deviation = self._filter.step(forces.measured, forces.design)
         systematic = np.hypot(offsets.error, offsets.errors.of_scale(forces.inertial, forces.coupled))
         uncertainty = COVERAGE * np.hypot(deviation, systematic)
-        return Estimate(self.balance.first + 1, force, uncertainty, forces.design, forces.published, finished)
+        return Estimate(self._first_car, force, uncertainty, forces.design, forces.published, finished)
 
     def so_far(self) -> list[BrakeApplication]:
         """The application that is under way, if there is one."""

@@ -21,8 +21,8 @@ _MOMENTUM, _GAIN, _EXTRA = range(3)
 class ForceFilter:
     def __init__(self, mass: Floats, errors: Errors, period: float) -> None:
         self._period = period
-        self._mass = mass
-        self._sway = errors.run_in_momentum**2 * (2 * SWAY_TIME / period)
+        self._shape_error = _SHAPE_ERROR**2 * mass
+        self._sway = errors.run_in_momentum[:, None] ** 2 * (2 * SWAY_TIME / period)
         ones = np.ones(len(mass))
         self._first = _diagonal(errors.momentum, _FIRST_GAIN * ones, _FIRST_EXTRA * mass)
         self._drift = period * _diagonal(errors.noise, _GAIN_DRIFT * ones, _EXTRA_DRIFT * mass)
@@ -39,18 +39,20 @@ class ForceFilter:
     def step(self, measured: Floats, design: Floats) -> tuple[Floats, Floats]:
         """The force, and its standard deviation."""
         state, transition = self._state, self._transition
-        state[:, _MOMENTUM] += self._period * (state[:, _GAIN] * design + state[:, _EXTRA] - measured)
+        momentum, gain, extra = state[:, _MOMENTUM], state[:, _GAIN], state[:, _EXTRA]  # views
+        momentum += self._period * (gain * design + extra - measured)
         transition[:, _MOMENTUM, _GAIN] = self._period * design
         covariance = transition @ self._covariance @ transition.transpose(0, 2, 1) + self._drift
-        covariance[:, _EXTRA, _EXTRA] += _SHAPE_ERROR**2 * self._mass * np.abs(design - self._design)
-        self._design = design
+        extra_variance = covariance[:, _EXTRA, _EXTRA]
+        extra_variance += self._shape_error * np.abs(design - self._design)
         linked = covariance[:, _MOMENTUM]
-        correction = linked / (linked[:, :1] + self._sway[:, None])
+        correction = linked / (linked[:, :1] + self._sway)
         state -= correction * state[:, :1]
-        self._covariance = covariance = covariance - correction[:, :, None] * linked[:, None, :]
-        of_gain = design * (design * covariance[:, _GAIN, _GAIN] + 2 * covariance[:, _GAIN, _EXTRA])
-        variance = np.maximum(of_gain + covariance[:, _EXTRA, _EXTRA], 0.0)
-        return state[:, _GAIN] * design + state[:, _EXTRA], np.sqrt(variance)
+        covariance -= correction[:, :, None] * linked[:, None, :]
+        self._covariance, self._design = covariance, design
+        shared = covariance[:, _GAIN, _EXTRA]
+        variance = design * (design * covariance[:, _GAIN, _GAIN] + shared + shared) + extra_variance
+        return gain * design + extra, np.sqrt(np.maximum(variance, 0.0))
 
 
 def _diagonal(*deviations: Floats) -> Floats:

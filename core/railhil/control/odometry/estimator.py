@@ -5,10 +5,11 @@ from collections import deque
 
 import numpy as np
 
+from railhil.arrays import anywhere
 from railhil.control.odometry.filter import WHEEL_NOISE, SpeedFilter
 from railhil.control.odometry.grip import Grip
 from railhil.control.odometry.tachometers import FREE_PRESSURE, Tachometers
-from railhil.frames import Applied, Bools, Floats, Motion, Sensors
+from railhil.frames import Applied, Floats, Motion, Sensors
 from railhil.model.layout import Layout
 from railhil.model.units import GRAVITY
 
@@ -44,8 +45,8 @@ class Odometry:
 
     def step(self, sensors: Sensors, applied: Applied) -> Motion:
         estimate = self._filter
-        braking = _any(sensors.cylinder_pressure > FREE_PRESSURE) or _any(applied.regeneration_torque)
-        pulling, protected = _any(applied.traction_torque), _any(applied.slide_degree)
+        braking = anywhere(sensors.cylinder_pressure > FREE_PRESSURE) or anywhere(applied.regeneration_torque)
+        pulling, protected = anywhere(applied.traction_torque), anywhere(applied.slide_degree)
         free = not (braking or pulling or protected or self._grip.lost_time)
         axle_speed = self._tachometers.read(sensors, applied, estimate.speed, free)
         wheel = self._choose(axle_speed, braking or protected, pulling, protected and not pulling)
@@ -143,17 +144,14 @@ class Odometry:
         """Braked wheels turn too slowly and driven ones too fast. The second best is safe from one bad sensor."""
         ordered = axle_speed.copy()
         ordered.sort()
-        if not math.isfinite(ordered[-1]):
+        if not math.isfinite(ordered.item(-1)):
             ordered = ordered[np.isfinite(ordered)]
         if not len(ordered):
             return math.nan
+        at = ordered.item
         if sliding:  # the one wheel that slide protection eases may be the only true one
-            return float(ordered[-1] if ordered[0] + ordered[-1] >= 0 else ordered[0])
+            return at(-1) if at(0) + at(-1) >= 0 else at(0)
         if braking == pulling or len(ordered) < 3:
-            return float(ordered[len(ordered) // 2])
-        forwards = ordered[1] + ordered[-2] >= 0
-        return float(ordered[-2] if braking == forwards else ordered[1])
-
-
-def _any(values: Floats | Bools) -> bool:
-    return bool(np.count_nonzero(values))  # several times faster than ndarray.any
+            return at(len(ordered) // 2)
+        forwards = at(1) + at(-2) >= 0
+        return at(-2) if braking == forwards else at(1)

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from railhil.arrays import total
 from railhil.frames import Applied, Floats, Sensors
 from railhil.model.layout import Layout
 
@@ -98,4 +99,4 @@ class Tachometers:
         # The bound keeps a wheel that is still recovering from a slide from teaching much.
         bound = _LEARNING_STEP if self._samples > _SETTLED_SAMPLES else _LARGEST_CORRECTION
         ratio = np.minimum(np.maximum(speeds / np.sort(speeds)[len(speeds) // 2], 1 - bound), 1 + bound)
-        self._correction[turning] *= 1 + weight * (ratio.sum() / len(ratio) / ratio - 1)
+        self._correction[turning] *= 1 + weight * (total(ratio) / len(ratio) / ratio - 1)

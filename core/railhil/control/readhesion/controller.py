@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from railhil.arrays import anywhere, highest, total
 from railhil.control.readhesion.detection import SlipDetector
 from railhil.control.readhesion.recovery import Recovery
 from railhil.control.readhesion.transfer import LoadTransfer
@@ -49,9 +50,10 @@ class ReadhesionController:
 
         wheels, recovery = self._wheels, self._recovery
         motor_force = self._along(state.sensors.motor_torque)
-        if math.isnan(motor_force.sum()):
+        if math.isnan(pull := total(motor_force)):
             motor_force = self._along(state.applied.traction_torque)
-        pull_per_mass = float(motor_force.sum()) / self._train_mass
+            pull = total(motor_force)
+        pull_per_mass = pull / self._train_mass
         wheels.observe(direction * state.motion.axle_speed[self._driven], direction * state.motion.speed, pull_per_mass)
         recovery.step(wheels, motor_force, settings)
 
@@ -62,16 +64,17 @@ class ReadhesionController:
         self._ramped = np.minimum(np.maximum(wanted, self._ramped - step), self._ramped + step)
         self._ramped = np.minimum(self._ramped, np.minimum(self._full, power_limit))
         allowed = np.minimum(self._ramped, self._ceiling())
-        force = np.maximum(allowed - self._suppress(mu, self._ramped - allowed), 0.0)
+        withheld = self._ramped - allowed
+        force = np.maximum(allowed - self._suppress(mu, withheld), 0.0)
 
         torque, intervening = self._idle.traction_torque.copy(), self._idle.intervening.copy()
         torque[self._driven] = direction * force / self._force_per_torque
         intervening[self._driven] = recovery.holding
         terms = {
-            "commanded_mu": float(mu.max()),
+            "commanded_mu": highest(mu),
             "reference_speed": direction * wheels.reference,
-            "withheld_force": float((self._ramped - allowed).sum()),
-            "trimmed_force": float((allowed - force).sum()),
+            "withheld_force": total(withheld),
+            "trimmed_force": total(allowed - force),
         }
         return ReadhesionCommand(torque, intervening, terms)
 
@@ -103,7 +106,7 @@ class ReadhesionController:
     def _ceiling(self) -> Floats:
         """An axle whose speed is unknown is cut as deeply as the worst of the others."""
         ceiling, blind = self._recovery.ceiling, np.isnan(self._wheels.slip)
-        if blind.all() or not blind.any():
+        if np.count_nonzero(blind) in (0, len(blind)):
             return ceiling
         share = (ceiling / np.maximum(self._ramped, 1.0))[~blind].min()
         return np.where(blind, np.minimum(ceiling, share * np.maximum(self._ramped, 1.0)), ceiling)
@@ -112,7 +115,7 @@ class ReadhesionController:
         """Trim the axles that a cut unloads. The cut, and so the trim, follows the slipping wheel's acceleration."""
         settings, recovery = self._settings, self._recovery
         self._trim *= math.exp(-self._period / _TRIM_FADE)
-        if settings.suppression and withheld.any():
+        if settings.suppression and anywhere(withheld):
             at_once, for_good = self._unloading[self._direction]
             lost_load = np.maximum(at_once @ recovery.cut, for_good @ withheld)
             self._trim = np.maximum(self._trim, settings.suppression_gain * mu * lost_load * ~recovery.holding)

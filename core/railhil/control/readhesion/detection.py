@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from railhil.arrays import total
 from railhil.frames import Bools, Floats
 from railhil.model.control import ReadhesionSettings
 from railhil.model.units import GRAVITY, KMH
@@ -39,7 +40,7 @@ class SlipDetector:
 
         change = self._share * (wheel_speed - self._smooth)
         self._smooth = self._smooth + change
-        if math.isnan(change.sum()):
+        if math.isnan(total(change)):
             gap = np.isnan(change)
             change[gap], self._smooth[gap] = 0.0, wheel_speed[gap]
         self._wheel_acceleration += self._share * (change / self._period - self._wheel_acceleration)

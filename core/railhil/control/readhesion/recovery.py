@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from railhil.arrays import anywhere
 from railhil.control.readhesion.detection import SlipDetector
 from railhil.frames import Floats
 from railhil.model.control import ReadhesionSettings
@@ -28,7 +29,7 @@ class Recovery:
     def step(self, wheels: SlipDetector, motor_force: Floats, settings: ReadhesionSettings) -> None:
         slipping = wheels.slipping(settings)
         slow_step = self._period / settings.restore_time
-        if not (slipping.any() or self.holding.any() or self.cut.any()):
+        if not (anywhere(slipping) or anywhere(self.holding) or anywhere(self.cut)):
             self.ceiling = np.minimum(self.ceiling + slow_step * self._full, self._full)
             return
         surplus = self._mass * np.maximum(wheels.acceleration, 0.0)

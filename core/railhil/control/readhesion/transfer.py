@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from railhil.arrays import highest
 from railhil.frames import Floats
 from railhil.model.layout import Layout
 
@@ -40,8 +41,8 @@ class LoadTransfer:
         force = guess
         for _ in range(_MOST_ROUNDS):
             before = force
-            force = np.minimum(mu * np.maximum(load + direction * (self.steady @ force), 0.0), limit)
-            if np.abs(force - before).max() < _TOLERANCE:
+            force = np.minimum(mu * np.maximum(load + direction * self.steady.dot(force), 0.0), limit)
+            if highest(np.abs(force - before)) < _TOLERANCE:
                 break
         return force
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from railhil.arrays import anywhere
 from railhil.control.slide.laws import LAWS, Advice
 from railhil.control.slide.modulator import Modulator
 from railhil.control.slide.probe import Probe
@@ -62,7 +63,7 @@ class SlideController:
         advice = self._advise(state, depth, rate)
         self._engaged &= able
         valve, share = self._modulator.step(state, self._engaged, advice.release, advice.refill, settings.max_vent_time)
-        if (blind := np.isnan(wheel)).any():  # the bogie's other axles meet the same rail
+        if anywhere(blind := np.isnan(wheel)):  # the bogie's other axles meet the same rail
             valve = np.where(blind, self._of_bogie(valve), valve)
             share = np.where(blind, -self._of_bogie(-share), share)
 
@@ -70,7 +71,7 @@ class SlideController:
             np.maximum(advice.degree, _LEAST_DEGREE) * self._engaged, self._layout.car_first_axle
         )
         self._degree = np.minimum(np.maximum(by_car, self._degree - self._period / _DEGREE_FADE), 1.0)
-        self._busy = bool(self._engaged.any() or self._degree.any())
+        self._busy = anywhere(self._engaged) or anywhere(self._degree)
         if not self._busy:
             self._quiet = self._quiet_command()
         return SlideCommand(valve, share, self._degree, self._terms())

@@ -64,7 +64,7 @@ class Modulator:
         room = np.maximum(demand - pressure, 1.0) * self._fill_share
         duty = change * np.where(filling, np.maximum(pressure, _LEAST_FORCE * demand) / room, 1 / self._vent_share)
         self._pulse = -self._worst(-self._pulse - np.minimum(duty, 1.0)) * engaged
-        pulse = np.rint(self._pulse).clip(-1, 1)
+        pulse = np.minimum(np.maximum(np.rint(self._pulse), -1.0), 1.0)
         self._pulse -= pulse
         # Holding must never keep more pressure than the driver asks for.
         follows = ~engaged | (pulse > 0) | self._worst(demand < pressure - _PRESSURE_MARGIN)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from railhil.arrays import anywhere
 from railhil.frames import Bools
 
 _TURN = 1.2  # s (assumed)
@@ -18,7 +19,7 @@ class Probe:
     def choose(self, engaged: Bools, measured: Bools) -> Bools:
         """The axle whose turn it is, if any."""
         self._time += self._period
-        if self._time > _TURN + _REST and engaged.any() and not (measured & ~engaged).any():
+        if self._time > _TURN + _REST and anywhere(engaged) and not anywhere(measured & ~engaged):
             candidates = np.flatnonzero(engaged)
             self._axle = int(candidates[np.searchsorted(candidates, self._axle, "right") % len(candidates)])
             self._time = 0.0

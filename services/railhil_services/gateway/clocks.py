@@ -8,6 +8,8 @@ from railhil_services.gateway.arbiter import LOST_AFTER_TICKS
 from railhil_services.watchdog import WATCHDOG_TIME
 
 COMMAND_WINDOW, _SENSOR_GRACE = 0.7, 0.2  # of a period
+# The last of the wait is spun. A sleeper wakes late, and may then have to win the interpreter back from a scrape.
+_LEAD, _LONGEST_LEAD = 0.0004, 0.05  # s, and of a period
 
 
 class Clock(Protocol):
@@ -30,6 +32,7 @@ class Clock(Protocol):
 class RealTime:
     def __init__(self, period: float) -> None:
         self._period = period
+        self._lead = min(_LEAD, _LONGEST_LEAD * period)
         self.patience_with_controllers = LOST_AFTER_TICKS
         self.patience_with_sensors = round(WATCHDOG_TIME / period)
         self.restart()
@@ -38,10 +41,11 @@ class RealTime:
         self._due = self._began = time.monotonic()
 
     def begin_tick(self) -> float:
-        if (early := self._due - time.monotonic()) > 0:
+        if (early := self._due - self._lead - time.monotonic()) > 0:
             time.sleep(early)
-        self._began = time.monotonic()
-        jitter = self._began - self._due
+        while (now := time.monotonic()) < self._due:
+            pass
+        self._began, jitter = now, now - self._due
         # After a stall, time slips. A burst of ticks to catch up would starve the controllers into their fallbacks.
         self._due = (self._began if jitter > self._period else self._due) + self._period
         return jitter

@@ -16,6 +16,7 @@ FIELD = b"frame"
 _LOOK_BACK = 64  # entries in which a late reader looks for the last announcement
 _COLLECTING_TIME = 0.02  # s that replies are left to gather, since collecting them costs as much as writing
 _BLOCK = 0.5  # s that the server holds a read. It is coarse about that, so deadlines are kept here instead.
+_READ = b"XREAD", b"BLOCK", b"%d" % (_BLOCK * 1000), b"STREAMS"
 
 # The check and the write are one step on the server, so a writer that has lost its lease cannot slip a frame in.
 _WRITE_UNDER_LEASE = """
@@ -40,7 +41,7 @@ class Reader:
         if not self.link.open(max(timeout, 0.0)):
             return []
         if not self.link.outstanding:
-            self.link.send("XREAD", "BLOCK", int(_BLOCK * 1000), "STREAMS", *self._cursors, *self._cursors.values())
+            self.link.send((*_READ, *self._cursors, *self._cursors.values()))
         frames, self.backlog = [], 0
         for key, entries in self.link.reply(max(timeout, 0.0)) or ():
             self._cursors[key] = entries[-1][0]
@@ -122,7 +123,7 @@ class Writer:
     def _claim(self, lease_time: float, key: str = "", *entry: int | bytes) -> None:
         if self.link.open():
             keys = (self._lease, key) if key else (self._lease,)
-            self.link.send("EVALSHA", _SCRIPT_ID, len(keys), *keys, self._instance, int(lease_time * 1000), *entry)
+            self.link.send(("EVALSHA", _SCRIPT_ID, len(keys), *keys, self._instance, int(lease_time * 1000), *entry))
             self._claimed_at = time.monotonic()
 
     def _collect(self, timeout: float) -> None:

@@ -27,9 +27,8 @@ class Hold:
             return str(self._redis.eval(_TAKE, 1, self._key, operator, int(HOLD_TIME * 1000), int(by_force)).decode())
         return operator
 
-    def keep(self) -> None:
-        with contextlib.suppress(*link.FAILURES):
-            self._redis.pexpire(self._key, int(HOLD_TIME * 1000))
+    def renewal(self) -> link.Command:
+        return "PEXPIRE", self._key, int(HOLD_TIME * 1000)
 
     def holder(self) -> str:
         with contextlib.suppress(*link.FAILURES):

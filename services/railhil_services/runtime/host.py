@@ -7,7 +7,6 @@ import pkgutil
 import signal
 import socket
 import sys
-import threading
 from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import unquote, urlsplit
 
@@ -18,21 +17,21 @@ from prometheus_client import start_http_server
 
 from railhil.errors import InputError, RigError, suggestion
 from railhil.v1 import services_pb2_grpc as rpc
-from railhil_services.runtime import link, scheduling
+from railhil.v1.services_pb2 import Node
+from railhil_services.runtime import scheduling
 from railhil_services.runtime.credentials import ServerSecrets
 from railhil_services.runtime.guard import Guard
+from railhil_services.runtime.heartbeat import Heartbeat
 from railhil_services.runtime.hold import Hold
 from railhil_services.runtime.logs import log_as_json
 from railhil_services.runtime.node import MAX_STREAMS, NodeServicer
 from railhil_services.runtime.options import SERVICES, Options, is_loopback, split_address
-from railhil_services.runtime.registry import Registry
 from railhil_services.runtime.service import Service
 
 LIVENESS = "liveness"  # a health check that asks only whether the loop turns, not whether Redis answers
 _WORKERS = 3 * MAX_STREAMS  # watchers and relayed calls may each hold MAX_STREAMS of them
 _BACKLOG, _CALLS_PER_CONNECTION = 256, 32
 _LARGEST_SCENARIO, _LARGEST_REQUEST = 4 * 2**20, 64 * 2**10  # bytes
-_HEARTBEAT, _FIRST_HEARTBEATS = 0.5, 0.05  # s
 # How long another thread may keep the interpreter from the loop. The default is half a tick.
 _SWITCH_INTERVAL = 0.0002
 
@@ -76,14 +75,11 @@ class Host:
     def __init__(self, service: Service, secrets: ServerSecrets | None) -> None:
         options = service.options
         self._node = NodeServicer(service)
-        self._instance = service.instance
         self._health = health.HealthServicer()
-        self._registry = Registry(options.redis, options.rig)
-        self._closed = threading.Event()
-        self._service = service
-        self._hold = Hold(options.redis, options.rig)
+        self._shown: tuple[bool, bool] | None = None
+        hold = Hold(options.redis, options.rig)
         largest = _LARGEST_SCENARIO if options.role == "gateway" else _LARGEST_REQUEST
-        self._server = _server(_WORKERS, largest, Guard(service, secrets, self._hold))
+        self._server = _server(_WORKERS, largest, Guard(service, secrets, hold))
         self._probes = _server(2, _LARGEST_REQUEST) if options.health else None
         rpc.add_NodeServiceServicer_to_server(self._node, self._server)
         health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
@@ -105,37 +101,29 @@ class Host:
             raise RigError(f"cannot serve metrics on {options.metrics}: {error.strerror}") from None
         self._node.metrics_address = _reachable(options.metrics, exporter.server_port)
         self._server.start()
-        self._heartbeat = threading.Thread(target=self._beat, name="heartbeat", daemon=True)
-        self._heartbeat.start()
+        self._heartbeat = Heartbeat(service, hold, self._look)
         _log.info("serving gRPC on %s and metrics on %s", self._node.address, self._node.metrics_address)
 
     def close(self) -> None:
-        self._closed.set()
-        self._heartbeat.join(link.TIMEOUT)  # it may be stuck looking up Redis's name
+        self._heartbeat.close()
         self._health.enter_graceful_shutdown()
         self._server.stop(grace=0.2).wait()
         if self._probes is not None:
             self._probes.stop(grace=None).wait()
 
-    def _beat(self) -> None:
-        pause, beats = _FIRST_HEARTBEATS, 0
-        while not self._closed.wait(pause):
-            node = self._node.node()
-            self._set_health(node.healthy)
-            with contextlib.suppress(*link.FAILURES):
-                self._registry.renew(node)
-            if self._service.role == "gateway" and self._service.in_use:
-                self._hold.keep()
-            beats += 1
-            pause = _HEARTBEAT if node.active or beats * _FIRST_HEARTBEATS > 2 * _HEARTBEAT else _FIRST_HEARTBEATS
-        with contextlib.suppress(*link.FAILURES):
-            self._registry.withdraw(self._instance)
+    def _look(self) -> Node:
+        node = self._node.node()
+        self._set_health(node.healthy)
+        return node
 
     def _set_health(self, healthy: bool) -> None:
-        status = health_pb2.HealthCheckResponse
+        turning, status = self._node.turning, health_pb2.HealthCheckResponse
+        if (healthy, turning) == self._shown:
+            return
+        self._shown = healthy, turning
         for name in ("", *self._names):
             self._health.set(name, status.SERVING if healthy else status.NOT_SERVING)
-        self._health.set(LIVENESS, status.SERVING if self._node.turning else status.NOT_SERVING)
+        self._health.set(LIVENESS, status.SERVING if turning else status.NOT_SERVING)
 
 
 def _server(workers: int, largest_request: int, *guards: Guard) -> grpc.Server:

@@ -6,7 +6,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 from urllib.parse import urlsplit
 
 import hiredis
@@ -22,6 +22,8 @@ _SLICE = 0.0001  # s
 _READ_SIZE = 2**16  # at least a TLS record, so that nothing stays decrypted where poll cannot see it
 
 FAILURES = (redis.RedisError, OSError)
+
+Command: TypeAlias = tuple[bytes | str | int, ...]
 
 _log = logging.getLogger(__name__)
 
@@ -90,10 +92,10 @@ class Link:
         self._dialling.join(wait)
         return self.connected
 
-    def send(self, *command: bytes | str | int) -> None:
+    def send(self, *commands: Command) -> None:
         try:
-            self._socket.sendall(hiredis.pack_command(command))  # type: ignore[arg-type]  # its stub says one item
-            self._sent.append(time.monotonic())
+            self._socket.sendall(b"".join(map(hiredis.pack_command, commands)))  # type: ignore[arg-type]  # a wrong stub
+            self._sent += [time.monotonic()] * len(commands)
         except OSError as error:
             self._drop(error)
 

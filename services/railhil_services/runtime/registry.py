@@ -13,22 +13,23 @@ LIFETIME = 2.0  # s
 
 
 class Registry:
-    """Its methods raise one of link.FAILURES when Redis is away."""
+    """The methods that read raise one of link.FAILURES when Redis is away."""
 
     def __init__(self, url: str, rig: str) -> None:
         self._redis = link.client(url)
         self._rig = rig
         self._index = streams.key(rig, "nodes")
 
-    def renew(self, node: Node) -> None:
-        with self._redis.pipeline(transaction=False) as pipeline:
-            pipeline.set(self._key(node.instance), node.SerializeToString(), px=int(LIFETIME * 1000))
-            pipeline.sadd(self._index, node.instance)
-            pipeline.pexpire(self._index, int(LIFETIME * 1000))
-            pipeline.execute()
+    def renewal(self, node: Node) -> list[link.Command]:
+        lifetime = int(LIFETIME * 1000)
+        return [
+            ("SET", self._key(node.instance), node.SerializeToString(), "PX", lifetime),
+            ("SADD", self._index, node.instance),
+            ("PEXPIRE", self._index, lifetime),
+        ]
 
-    def withdraw(self, instance: str) -> None:
-        self._redis.delete(self._key(instance))
+    def withdrawal(self, instance: str) -> link.Command:
+        return "DEL", self._key(instance)
 
     def nodes(self) -> list[Node]:
         instances = sorted(member.decode() for member in self._redis.smembers(self._index))

@@ -26,7 +26,7 @@ from railhil_lab.cluster.launcher import SERVICE_VARIABLES
 from railhil_lab.cluster.local import LocalCluster
 from railhil_lab.recording import Recording
 from railhil_lab.ticks import Tick
-from railhil_services.runtime import link, scheduling, streams
+from railhil_services.runtime import link, streams
 from railhil_services.runtime.options import REDIS_VARIABLE
 
 _CYCLE = 40.0  # s of the loop's scenario: half braking, half pulling
@@ -94,7 +94,7 @@ def run_ring(sizes: dict[str, int] | None, rate: float, seconds: float) -> Loop:
         folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="railhil-")))
         server = EmbeddedServer(folder)
         cleanup.callback(server.child.stop)
-        scheduling.ask_for_priority(rate > 0, server.child.pid)
+        server.keep_time(rate > 0)
         cores = Cores()
         cores.keep_awake(True)
         cleanup.callback(cores.keep_awake, False)

@@ -69,6 +69,7 @@ def up(
             time.sleep(0.2)
             cluster.cores.keep_awake(cluster.is_running())
             for child in cluster.revive():
+                cluster.keep_time(True)  # it may be the server
                 print(f"{child.name} had ended, and was started again", flush=True)
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from railhil.errors import RigError
 from railhil_lab.cluster.child import Child
-from railhil_services.runtime import link
+from railhil_services.runtime import link, scheduling
 
 SERVER_VARIABLE = "RAILHIL_REDIS_SERVER"  # the path of another server program to use instead
 _ATTEMPTS = 5
@@ -43,6 +43,11 @@ class EmbeddedServer:
     @property
     def url(self) -> str:
         return f"redis://:{self._password}@127.0.0.1:{self._port}"
+
+    def keep_time(self, realtime: bool) -> None:
+        """The server is part of the loop, so it needs real-time priority too."""
+        if self.child.alive:
+            scheduling.ask_for_priority(realtime, self.child.pid, scheduling.SERVER_PRIORITY)
 
     def start(self) -> bool:
         """Also after it has been stopped: on the same port, and empty."""

@@ -23,7 +23,7 @@ from railhil_lab.cluster.child import Child
 from railhil_lab.cluster.embedded import EmbeddedServer, free_ports, ping
 from railhil_lab.cluster.launcher import SERVICE_VARIABLES, Launcher
 from railhil_services.boards.wiring import load_plan
-from railhil_services.runtime import link, scheduling, streams
+from railhil_services.runtime import link, streams
 from railhil_services.runtime.credentials import Credentials
 from railhil_services.runtime.options import FREE_PORT, RECORDINGS_LIMIT, REDIS_VARIABLE, SERVICES, Options
 from railhil_services.runtime.registry import Registry
@@ -181,9 +181,8 @@ class LocalCluster:
         return False
 
     def keep_time(self, realtime: bool) -> None:
-        """The server is part of the loop, so it needs the services' priority too."""
-        if self.server is not None and self.server.child.alive:
-            scheduling.ask_for_priority(realtime, self.server.child.pid)
+        if self.server is not None:
+            self.server.keep_time(realtime)
 
     def stop_services(self) -> None:
         for child in self._started:

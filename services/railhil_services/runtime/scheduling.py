@@ -4,14 +4,15 @@ import contextlib
 import os
 from collections.abc import Iterable
 
-_PRIORITY = 20
+# Every hop passes through Redis, so it goes first when there are too few cores.
+SERVICE_PRIORITY, SERVER_PRIORITY = 19, 20
 
 
-def ask_for_priority(realtime: bool, task: int = 0) -> None:
+def ask_for_priority(realtime: bool, task: int = 0, priority: int = SERVICE_PRIORITY) -> None:
     """For one thread, by default the caller. An unpaced run must not have it: it would starve the whole machine."""
     with contextlib.suppress(OSError, AttributeError):
         policy = os.SCHED_FIFO if realtime else os.SCHED_OTHER
-        os.sched_setscheduler(task, policy | os.SCHED_RESET_ON_FORK, os.sched_param(_PRIORITY if realtime else 0))
+        os.sched_setscheduler(task, policy | os.SCHED_RESET_ON_FORK, os.sched_param(priority if realtime else 0))
 
 
 def ask_for_cpus(cpus: Iterable[int]) -> None:

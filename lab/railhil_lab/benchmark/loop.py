@@ -9,7 +9,7 @@ import numpy as np
 
 from railhil.errors import RigError
 from railhil.frames import Floats
-from railhil_lab.benchmark.measure import Loop, frame_sizes, rig, run_rig, run_ring, working
+from railhil_lab.benchmark.measure import Loop, cpu_times, frame_sizes, rig, run_rig, run_ring, working
 from railhil_lab.benchmark.rows import Figures, Row, Session, at_most_times, milliseconds
 from railhil_lab.benchmark.speed import freight
 from railhil_lab.client import RigClient
@@ -120,7 +120,9 @@ def _climb(run: Callable[[int], Loop]) -> tuple[int, str]:
 
 def lockstep(session: Session) -> Figures:
     with rig(session.workspace) as (cluster, client):
-        ours = run_rig(cluster, client, working(10 * session.short), "lockstep").rate
+        before = cpu_times(cluster)
+        loop = run_rig(cluster, client, working(10 * session.short), "lockstep")
+        ours, cpu = loop.rate, {name: (t - before[name]) / len(loop.started) for name, t in cpu_times(cluster).items()}
         sizes = frame_sizes(cluster)
     bare = run_ring(sizes, 0, session.short).rate
     row = Row(
@@ -131,7 +133,8 @@ def lockstep(session: Session) -> Figures:
         "at least 0.5",
         ours >= bare / 2,
     )
-    return Figures([row])
+    shares = ", ".join(f"{name} {1000 * cpu[name]:.2f}" for name in sorted(cpu, key=cpu.__getitem__, reverse=True))
+    return Figures([row, Row("CPU time a tick, in lockstep", milliseconds(sum(cpu.values())), "", shares, "", None)])
 
 
 def long_train(session: Session) -> Figures:

@@ -87,6 +87,12 @@ def frame_sizes(cluster: LocalCluster) -> dict[str, int]:
         return {name: len(redis.xrevrange(streams.key(cluster.name, name), count=1)[0][1][b"frame"]) for name in names}
 
 
+def cpu_times(cluster: LocalCluster) -> dict[str, float]:
+    """The seconds for which each process's main thread has run."""
+    children = [*cluster.children.values(), *([cluster.server.child] if cluster.server else [])]
+    return {child.name: int(Path(f"/proc/{child.pid}/schedstat").read_text().split()[0]) / 1e9 for child in children}
+
+
 def run_ring(sizes: dict[str, int] | None, rate: float, seconds: float) -> Loop:
     """Without `sizes`, the sleeper alone. A rate of 0 is unpaced."""
     command, numbers = [sys.executable, "-P", "-m", ring.__name__], [json.dumps(sizes), str(rate), str(seconds)]

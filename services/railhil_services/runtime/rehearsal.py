@@ -10,16 +10,15 @@ from railhil.wire import LazyState, encode
 from railhil_services.runtime import streams
 
 _SPEED = 10.0  # m/s
-_DEMANDS = (Demand(), Demand(brake=0.5), Demand(brake=0.5), Demand(traction=0.5), Demand(traction=0.5))
+_DEMANDS = (Demand(), Demand(brake=0.5), Demand(traction=0.5)) * 2
 
 
-def rehearse(role: str, nominal: Nominal) -> None:
-    """With a spare built-in law, even where a user's runs: theirs may act on the world."""
+def rehearse(role: str, nominal: Nominal) -> list[bytes]:
+    """Returns the commands of a spare built-in law. A user's law is left alone, since it may act on the world."""
     law, layout = build_law(role, nominal), Layout(nominal.train)
     by_axle, by_car = np.zeros(layout.axles), np.zeros(layout.cars)
     sensors = Sensors(by_axle + _SPEED, by_car, by_axle, by_car[1:], by_axle, layout.car_mass, True)
     motion = Motion(_SPEED, 0.0, 0.0, 0.0, False, sensors.wheel_speed)
-    for tick, demand in enumerate(_DEMANDS):
-        frame = encode(State(tick, sensors, demand, motion, layout.released()))
-        if (command := law.step(LazyState(streams.READ_AS["state"].FromString(frame)))) is not None:
-            encode(command)
+    frames = [encode(State(tick, sensors, demand, motion, layout.released())) for tick, demand in enumerate(_DEMANDS)]
+    commands = [law.step(LazyState(streams.READ_AS["state"].FromString(frame))) for frame in frames]
+    return [encode(command) for command in commands if command is not None]

@@ -1,0 +1,45 @@
+"""The quick ways to and from the wire, against protobuf's own reading."""
+
+from dataclasses import asdict
+
+import numpy as np
+import pytest
+
+from railhil.control.roles import LAWS
+from railhil.frames import SlideCommand, State
+from railhil.model.loading import builtins, load_scenario
+from railhil.v1 import frames_pb2 as pb
+from railhil.wire import Encoder, LazyState, from_message
+from railhil_lab.inline import run_inline
+from railhil_lab.ticks import Tick
+from railhil_services.runtime import streams
+from railhil_services.runtime.rehearsal import rehearse
+
+
+def test_a_lazy_state_equals_the_one_that_was_sent():
+    *_, tick = (t for t in run_inline(load_scenario("service-stop", ["until=1.5 s"])) if isinstance(t, Tick))
+    frame = Encoder("gateway").encode(tick.state, "run", tick.index)
+    assert list(pb.State.FromString(frame).sensors.wheel_speed) == tick.state.sensors.wheel_speed.tolist()
+    lazy = LazyState(streams.READ_AS["state"].FromString(frame))
+    np.testing.assert_equal(asdict(lazy), asdict(tick.state))
+    np.testing.assert_equal(asdict(from_message(State, lazy)), asdict(tick.state))
+    assert lazy.sensors is lazy.sensors
+    assert not hasattr(lazy, "truth")
+
+
+def test_a_repeated_frame_gets_a_header_of_its_own():
+    encoder, command = Encoder("slide-1"), SlideCommand(np.array([1, 3]), np.ones(2), np.zeros(1))
+    other = SlideCommand(np.array([2, 2]), np.ones(2), np.zeros(1))
+    sent = [(command, "a", 4, True), (command, "b", 0, False), (other, "b", 1, True)]
+    read = [pb.SlideCommand.FromString(encoder.encode(*arguments)) for arguments in sent]
+    assert [(list(m.valve), m.header.run_id, m.header.tick, m.header.valid) for m in read] == [
+        (frame.valve.tolist(), *header) for frame, *header in sent
+    ]
+    assert {message.header.writer for message in read} == {"slide-1"}
+
+
+@pytest.mark.parametrize("rate", [20, 100])
+@pytest.mark.parametrize("train", builtins("train"))
+def test_every_law_answers_in_a_rehearsal(train, rate):
+    nominal = load_scenario("service-stop", [f"train={train}", f"rate={rate} Hz", "driver=[]", "start={}"]).nominal
+    assert all(rehearse(role, nominal) for role in LAWS)

@@ -14,7 +14,7 @@ from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
 from railhil_services.boards.driver import BoardError
 from railhil_services.boards.emulated_board import EmulatedBoard
-from railhil_services.boards.routing import Arrays, sizes
+from railhil_services.boards.routing import SENSOR_ARRAYS, Arrays, sizes
 from railhil_services.boards.slide_unit import SlideUnit
 from railhil_services.boards.wiring import Plan
 from railhil_services.runtime import scheduling
@@ -79,7 +79,7 @@ class _EmulatedTrain:
             twin.step(self._emergency if tripped else self._applied())
 
         sensors = twin.sensors
-        for signal in ("wheel_speed", "acceleration", "cylinder_pressure", "coupler_force", "motor_torque", "car_mass"):
+        for signal in SENSOR_ARRAYS:
             arrays[signal] = getattr(sensors, signal)
         arrays["regeneration_available"][0] = sensors.regeneration_available
         if len(self._watched):

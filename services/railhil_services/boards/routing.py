@@ -10,6 +10,8 @@ from railhil.model.signals import HOUSEKEEPING, SIGNALS
 from railhil_services.boards.channel import Channel
 
 Arrays = dict[str, Floats]
+# The signals that are arrays of the same name in `Sensors`.
+SENSOR_ARRAYS = ("wheel_speed", "acceleration", "cylinder_pressure", "coupler_force", "motor_torque", "car_mass")
 
 
 def sizes(layout: Layout) -> dict[str, int]:

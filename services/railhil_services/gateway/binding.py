@@ -6,10 +6,8 @@ import numpy as np
 
 from railhil.frames import Applied, Floats, Sensors
 from railhil.model.layout import Layout
-from railhil_services.boards.routing import Arrays, Routing, sizes
+from railhil_services.boards.routing import SENSOR_ARRAYS, Arrays, Routing, sizes
 from railhil_services.gateway.hardware import Hardware
-
-_SENSOR_ARRAYS = ("wheel_speed", "acceleration", "cylinder_pressure", "coupler_force", "motor_torque", "car_mass")
 
 
 class Binding:
@@ -23,7 +21,7 @@ class Binding:
         ]
         self._inputs = {signal for _, inputs, _ in self._boards for signal in inputs.signals}
         # What stands in for a signal that no board has. The sequencer takes a missing mass to be the nominal one.
-        blank = {signal: np.full(self._sizes[signal], np.nan) for signal in _SENSOR_ARRAYS}
+        blank = {signal: np.full(self._sizes[signal], np.nan) for signal in SENSOR_ARRAYS}
         blank["motor_torque"] = np.zeros(layout.axles)
         self._blank = Sensors(**blank, regeneration_available=True, balise=np.nan)
 
@@ -37,7 +35,7 @@ class Binding:
 
     def sensors(self, measured: Arrays, rest: Sensors | None = None) -> Sensors:
         base = replace(rest or self._blank)
-        for signal in _SENSOR_ARRAYS:
+        for signal in SENSOR_ARRAYS:
             if (values := measured.get(signal)) is not None:
                 setattr(base, signal, np.where(np.isnan(values), getattr(base, signal), values))
         if "regeneration_available" in measured:

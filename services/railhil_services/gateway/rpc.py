@@ -72,11 +72,9 @@ class GatewayServicer(rpc.GatewayServiceServicer):
             raise InputError(f"fault: longer than the limit of {_LONGEST_FAULT} characters")
         fault = parse_document(request.fault, "fault").validate(Fault)
         sequencer = self._under_way().sequencer
-        if (
-            cause := "an emulated board takes faults from its own scenario"
-            if fault.board
-            else fault.misfit(sequencer.scenario.train)
-        ):
+        if fault.board:
+            raise InputError("fault: an emulated board takes faults from its own scenario")
+        if cause := fault.misfit(sequencer.scenario.train):
             raise InputError(f"fault: {cause}")
         with self._gateway.lock:
             sequencer.inject(fault)

@@ -9,7 +9,7 @@ import pytest
 from railhil_services.boards.channel import Channel
 from railhil_services.boards.driver import BadFrame, BoardError
 from railhil_services.boards.drivers.canbus import CanDriver
-from support.wirings import causes, connected, eventually, on_loopback, wire
+from support.wirings import causes, connected, on_loopback, received, wire
 
 DBC = """VERSION ""
 BS_:
@@ -22,6 +22,7 @@ BO_ 2147483650 Pressures: 5 Board
  SG_ Life : 32|8@1+ (1,0) [0|0] "" Gateway
 BO_ 3 Demands: 3 Gateway
  SG_ Demand : 4|12@1+ (0.5,-10) [0|0] "kPa" Board
+ SG_ Dump : 0|1@1+ (1,0) [0|0] "" Board
  SG_ Spare : 16|8@1+ (1,0) [0|0] "" Board
 BA_DEF_ SG_ "GenSigStartValue" INT 0 255;
 BA_ "GenSigStartValue" SG_ 3 Spare 170;
@@ -87,7 +88,7 @@ def test_the_emulator_serves_python_cans_own_client(board):
         can.Bus("can0", "socketcand", ignore_config=True, host=host, port=int(port)) as bus,
     ):
         bus.send(can.Message(arbitration_id=3, is_extended_id=False, data=struct.pack("<HB", 860 << 4, 0)))
-        assert eventually(device.collect) == 420
+        assert received(device.collect) == 420
         device.publish(np.array([-12.34, 3.25]))
         for expected in (SPEEDS, PRESSURES):
             assert bus.recv(5).equals(expected, timestamp_delta=None, check_channel=False)
@@ -97,7 +98,7 @@ def test_a_server_that_hangs_up_is_noticed_without_writing(board):
     with connected(on_loopback(board())) as (driver, device):
         device.close()
         with pytest.raises(BoardError, match="cannot receive"):
-            eventually(driver.read)
+            received(driver.read)
 
 
 def test_a_silent_server_does_not_hold_open(board):
@@ -121,6 +122,7 @@ def test_a_silent_server_does_not_hold_open(board):
         ({"inputs": [SPEED, SPEED._replace(index=2, address="Speeds.Speed")]}, "overlaps"),
         ({"inputs": [Channel("board_life", 1, "Life")]}, "in several frames"),
         ({"inputs": [Channel("board_life", 1, "Speeds.Life")]}, "4 bits of Life cannot hold"),
+        ({"outputs": [Channel("valve", 1, "Dump", safe=1)]}, "1 bits of Dump cannot hold"),
         ({"outputs": [Channel("valve", 1, "Speeds.Life")]}, "only one sender"),
     ],
 )

@@ -11,7 +11,7 @@ from railhil.errors import RigError
 from railhil_services.boards.channel import Scaling
 from railhil_services.boards.driver import BadFrame, BoardError, find_driver
 from railhil_services.boards.wiring import load_plan
-from support.wirings import connected, eventually, on_loopback
+from support.wirings import connected, on_loopback, received
 
 plan = cache(load_plan)
 
@@ -44,12 +44,12 @@ def carry_in(driver, device, raw):
         device.publish(raw)
         return driver.read()
 
-    return eventually(attempt)
+    return received(attempt)
 
 
 def carry_out(driver, device, raw):
     driver.write(raw)
-    return eventually(device.collect)
+    return received(device.collect)
 
 
 def test_values_cross_both_ways_and_outputs_are_collected_once(wiring, ends):
@@ -121,7 +121,7 @@ def test_damage_is_a_bad_frame_and_the_connection_survives(wiring, ends):
         with suppress(BadFrame):
             return carry_in(driver, device, values(wiring.inputs, 1))
 
-    assert eventually(attempt) == pytest.approx(values(wiring.inputs, 1))
+    assert received(attempt) == pytest.approx(values(wiring.inputs, 1))
 
 
 def test_a_delay_within_the_timeout_loses_nothing(wiring, ends):

@@ -12,7 +12,7 @@ from railhil_services.boards.driver import BadFrame
 from railhil_services.boards.drivers.common import endpoint
 from railhil_services.boards.drivers.trdp import TrdpDriver
 from railhil_services.boards.drivers.trdp_frame import Frame, SequenceFilter, pack, parse
-from support.wirings import causes, eventually, on_loopback, wire
+from support.wirings import causes, on_loopback, received, wire
 
 # The header of a frame in ntop/nDPI's trdp.pcapng.
 CAPTURED = bytes.fromhex("00000000 0100 5064 00000000 00000000 00000000 00000018 00000000 00000000 00000000 ce487aea")
@@ -75,14 +75,14 @@ def test_strangers_and_old_frames_are_ignored(driver):
     send(driver, pack(Frame(7, 1001, b"\4")), source="127.0.0.2")
     send(driver, b"not even TRDP", source="127.0.0.2")
     send(driver, pack(Frame(8, 1001, b"\5", b"Pr")))
-    assert eventually(driver.read) == 1
+    assert received(driver.read) == 1
     assert driver.read() is None
 
 
 def test_a_short_dataset_is_a_bad_frame(driver):
     send(driver, pack(Frame(1, 1001, b"")))
     with pytest.raises(BadFrame, match="the map needs 1"):
-        eventually(driver.read)
+        received(driver.read)
 
 
 @pytest.mark.parametrize(

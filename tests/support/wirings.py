@@ -1,12 +1,12 @@
 """Boards for the drivers' tests, and both ends of their wire on loopback."""
 
-import time
 from contextlib import closing, contextmanager
 from pathlib import Path
 
 from railhil.model.iomap import Board
 from railhil_lab.cluster.embedded import free_port
 from railhil_services.boards.driver import Wiring, find_driver
+from support.rigs import eventually
 
 
 def wire(driver, inputs=(), outputs=(), address="127.0.0.1:1", folder=Path(), **options):
@@ -30,13 +30,9 @@ def connected(wiring, make_device=None):
         yield driver, device
 
 
-def eventually(attempt):
-    """The first result that is not None."""
-    deadline = time.monotonic() + 10
-    while (result := attempt()) is None:
-        assert time.monotonic() < deadline, "nothing came"
-        time.sleep(0.002)
-    return result
+def received(attempt):
+    """The first raw values that come. They are wrapped meanwhile, because an array is neither true nor false."""
+    return eventually(lambda: (raw := attempt()) is not None and [raw], patience=10)[0]
 
 
 def causes(wiring):

@@ -1,16 +1,17 @@
 """One signal at one address, and the conversion between raw values and SI."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from railhil.frames import Floats
+from railhil.frames import APPLY, VENT, Floats
 from railhil.model.iomap import ByteOrder, RawType
-from railhil.model.signals import SIGNALS
+from railhil.model.signals import LIFE_MODULUS, SIGNALS
 
 # The WAGO 750-455 gives 4 to 20 mA in bits 3 to 14, and sets bits 0 and 1 when the current is out of range.
-WAGO_FULL_SCALE, WAGO_BROKEN_WIRE, WAGO_OVER_RANGE = 0x7FF8, 0x0003, 0x7FFF
+WAGO_FULL_SCALE, WAGO_BROKEN_WIRE = 0x7FF8, 0x0003
 _WAGO_STATUS = 0x0003
 
 
@@ -38,6 +39,22 @@ class Channel(NamedTuple):
     @property
     def dtype(self) -> np.dtype:
         return np.dtype("uint8" if self.type == "bool8" else self.type)
+
+    def addresses(self, address_bytes: int) -> range:
+        """Those that it takes up, where addresses are numbers."""
+        first = int(self.address)
+        return range(first, first + math.ceil(self.dtype.itemsize / address_bytes))
+
+    def raw_extremes(self) -> list[float]:
+        """The raw values that the wire must be able to carry."""
+        values = [self.low, self.high]
+        if SIGNALS[self.signal].output:
+            values.append(self.safe)
+        if self.signal.endswith("_life"):
+            values += [0, LIFE_MODULUS - 1]
+        if self.signal == "valve" and not math.isfinite(self.high):  # without a range, it is sent every state
+            values += [APPLY, VENT]
+        return [(value - self.offset) / self.scale for value in values if math.isfinite(value)]
 
 
 class Scaling:

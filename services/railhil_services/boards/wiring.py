@@ -1,6 +1,6 @@
 """From an I/O map to each board's channels, with every check that needs no board."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,7 +12,7 @@ from railhil.model.iomap import Entry, IoMap
 from railhil.model.layout import Layout
 from railhil.model.loading import load_train, locate, read_named
 from railhil.model.scenario import Scenario
-from railhil.model.signals import HOUSEKEEPING, LIFE_MODULUS, SIGNALS
+from railhil.model.signals import HOUSEKEEPING, SIGNALS
 from railhil_services.boards.channel import WAGO_FULL_SCALE, Channel
 from railhil_services.boards.driver import Driver, Wiring, find_driver
 from railhil_services.boards.routing import sizes
@@ -134,29 +134,28 @@ def _wire(document: Document, io: IoMap, name: str, driver: type[Driver], folder
 
 def _expand(entry: Entry, number: int, address_bytes: int) -> Iterator[Channel]:
     low, high = (entry.value(end) for end in entry.range) if entry.range else (-np.inf, np.inf)
-    scale, offset = entry.value(entry.scale or "1") if not entry.converter else 0.0, entry.value(entry.offset)
     if entry.converter:
         scale, offset = (high - low) / WAGO_FULL_SCALE, low
+    else:
+        scale, offset = entry.value(entry.scale or "1"), entry.value(entry.offset)
     first = Channel(
         *(entry.signal, 0, entry.address, entry.type, entry.byte_order, scale, offset, low, high),
         *(entry.value(entry.safe or "0"), entry.converter is not None, entry.hybrid, number),
     )
-    stride = -(-first.dtype.itemsize // address_bytes)
     for position, index in enumerate(entry.index):
-        named = isinstance(entry.address, str)
-        address = str(entry.address).replace("{n}", str(index)) if named else int(entry.address) + position * stride
-        yield first._replace(index=index, address=address)
+        if isinstance(entry.address, str):
+            yield first._replace(index=index, address=entry.address.replace("{n}", str(index)))
+        else:
+            yield first._replace(index=index, address=entry.address + position * len(first.addresses(address_bytes)))
 
 
 def _problems_of_board(wiring: Wiring, driver: type[Driver]) -> Iterator[tuple[Key, str]]:
     for channels in (wiring.inputs, wiring.outputs):
         taken: dict[int | str, Channel] = {}
         for channel in channels:
-            cells: list[int | str] = [channel.address]
-            if isinstance(channel.address, int) and driver.address_bytes:
-                cells = list(
-                    range(channel.address, channel.address - (-channel.dtype.itemsize // driver.address_bytes))
-                )
+            cells: Sequence[int | str] = [channel.address]
+            if driver.address_bytes:
+                cells = channel.addresses(driver.address_bytes)
                 yield from _unreachable(channel)
             for cell in cells:
                 if (other := taken.setdefault(cell, channel)) is not channel:
@@ -176,11 +175,8 @@ def _unreachable(channel: Channel) -> Iterator[tuple[Key, str]]:
     if channel.dtype.kind == "f" or channel.wago:
         return
     limits = np.iinfo(channel.dtype)
-    values = [channel.low, channel.high, channel.safe if SIGNALS[channel.signal].output else channel.offset]
-    if channel.signal.endswith("_life"):
-        values.append(LIFE_MODULUS - 1)
-    counts = [(value - channel.offset) / channel.scale for value in values if np.isfinite(value)]
-    if not all(limits.min - 0.5 <= count <= limits.max + 0.5 for count in counts):
+    most = 1 if channel.type == "bool8" else limits.max
+    if not all(limits.min - 0.5 <= count <= most + 0.5 for count in channel.raw_extremes()):
         yield ("signals", channel.entry, "scale"), f"{channel.type} cannot hold its range or safe value at this scale"
     elif SIGNALS[channel.signal].unit and (channel.high - channel.low) / abs(channel.scale) < 16:
         yield ("signals", channel.entry, "scale"), "leaves fewer than 16 steps in the range; is the unit right?"

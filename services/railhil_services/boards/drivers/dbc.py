@@ -15,7 +15,7 @@ from cantools.database.can import Database, Message, Signal
 from railhil.errors import InputError, suggestion
 from railhil.frames import Floats
 from railhil.model import units as u
-from railhil.model.signals import LIFE_MODULUS, SIGNALS
+from railhil.model.signals import SIGNALS
 from railhil.model.text import read_text
 from railhil_services.boards.channel import Channel
 from railhil_services.boards.driver import BadFrame
@@ -72,22 +72,17 @@ class Dbc:
 
 
 def disagreements(channel: Channel, signal: Signal) -> Iterator[str]:
-    kind = SIGNALS[channel.signal]
     if unit := (signal.unit or "").strip():
         try:
-            fits = math.isclose(u.factor(unit, kind.unit), abs(channel.scale), rel_tol=1e-3)
+            fits = math.isclose(u.factor(unit, SIGNALS[channel.signal].unit), abs(channel.scale), rel_tol=1e-3)
         except ValueError as error:
             fits = "wrong kind" not in str(error)  # a DBC unit is free text, and an unknown one proves nothing
         if not fits:
             yield f"the DBC file gives {signal.name} in {unit}, which contradicts the scale of {channel.name}"
             return
-    values = [channel.low, channel.high, *[channel.safe] * kind.output]
-    values += [0, LIFE_MODULUS - 1] * channel.signal.endswith("_life")
     low, high = _limits(signal)
-    for value in filter(math.isfinite, values):
-        if not low - 0.5 <= ((value - channel.offset) / channel.scale - signal.offset) / signal.scale <= high + 0.5:
-            yield f"the {signal.length} bits of {signal.name} cannot hold the range or safe value of {channel.name}"
-            return
+    if not all(low - 0.5 <= (raw - signal.offset) / signal.scale <= high + 0.5 for raw in channel.raw_extremes()):
+        yield f"the {signal.length} bits of {signal.name} cannot hold the range or safe value of {channel.name}"
 
 
 class Frames:

@@ -21,11 +21,6 @@ class _Group(NamedTuple):
     boolean: bool
 
 
-def steps(channel: Channel, address_bytes: int) -> int:
-    """How many addresses the channel takes."""
-    return -(-channel.dtype.itemsize // address_bytes)
-
-
 def saturated(counts: Floats, low: Floats | float, high: Floats | float) -> Floats:
     """Whole counts within limits. NaN becomes full scale, where a range check can see it, and not a plausible zero."""
     return np.maximum(np.fmin(np.rint(counts), high), low)
@@ -47,7 +42,7 @@ class Image:
 
     def __init__(self, channels: Sequence[Channel], address_bytes: int = 1) -> None:
         self._count = len(channels)
-        self.size = address_bytes * max((int(c.address) + steps(c, address_bytes) for c in channels), default=0)
+        self.size = address_bytes * max((c.addresses(address_bytes).stop for c in channels), default=0)
         self._groups = []
         for name in dict.fromkeys(channel.type for channel in channels):
             members = [number for number, channel in enumerate(channels) if channel.type == name]

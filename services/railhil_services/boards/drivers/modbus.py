@@ -17,7 +17,7 @@ from railhil.model.base import Model
 from railhil_services.boards.channel import Channel
 from railhil_services.boards.driver import BadFrame, BoardError, Device, Driver, Problem, Wiring
 from railhil_services.boards.drivers import beckhoff, common
-from railhil_services.boards.drivers.image import Image, steps
+from railhil_services.boards.drivers.image import Image
 from railhil_services.boards.drivers.modbus_device import ModbusDevice
 
 # Each failure is raised with its cause; pymodbus would also print it on every attempt to reconnect.
@@ -48,11 +48,11 @@ class ModbusOptions(Model):
 def _blocks(channels: Sequence[Channel], most: int) -> list[range]:
     """The registers of each request. None spans a gap, which may be someone else's, or tears a value in two."""
     blocks: list[range] = []
-    for start, count in sorted((int(channel.address), steps(channel, 2)) for channel in channels):
-        if blocks and blocks[-1].stop == start and len(blocks[-1]) + count <= most:
-            blocks[-1] = range(blocks[-1].start, start + count)
+    for registers in sorted((channel.addresses(2) for channel in channels), key=lambda span: span.start):
+        if blocks and blocks[-1].stop == registers.start and len(blocks[-1]) + len(registers) <= most:
+            blocks[-1] = range(blocks[-1].start, registers.stop)
         else:
-            blocks.append(range(start, start + count))
+            blocks.append(registers)
     return blocks
 
 
@@ -77,7 +77,7 @@ class ModbusDriver(Driver):
         yield from (wrong := common.option_problems(ModbusOptions, wiring))
         is_beckhoff = not wrong and ModbusOptions.model_validate(wiring.board.options).watchdog is not None
         for channel in (*wiring.inputs, *wiring.outputs):
-            first, last = int(channel.address), int(channel.address) + steps(channel, 2) - 1
+            first, last = int(channel.address), channel.addresses(2)[-1]
             if first < 0 or last > 0xFFFF:
                 yield Problem(f"{channel.name} lies outside the registers 0x0000 to 0xFFFF", channel)
             elif is_beckhoff and channel in wiring.outputs and not all(r in beckhoff.OUTPUTS for r in (first, last)):

@@ -13,7 +13,7 @@ from railhil.model.base import Model
 from railhil.model.iomap import Board
 from railhil_services.boards.driver import BadFrame, BoardError, Device, Driver, Problem, Wiring
 from railhil_services.boards.drivers import common
-from railhil_services.boards.drivers.image import Image, steps
+from railhil_services.boards.drivers.image import Image
 from railhil_services.boards.drivers.trdp_frame import HEADER_BYTES, MAX_DATASET, Frame, SequenceFilter, pack, parse
 
 PORT = 17224
@@ -95,7 +95,7 @@ class TrdpDriver(Driver):
     @classmethod
     def check(cls, wiring: Wiring) -> Iterator[Problem]:
         for channel in (*wiring.inputs, *wiring.outputs):
-            if not 0 <= int(channel.address) <= MAX_DATASET - steps(channel, 1):
+            if int(channel.address) < 0 or channel.addresses(1).stop > MAX_DATASET:
                 yield Problem(f"{channel.name} lies outside a dataset's bytes 0 to {MAX_DATASET - 1}", channel)
         problems = [*common.address_problems(wiring.board.address, PORT, "address")]
         if not (wrong := common.option_problems(TrdpOptions, wiring)):

@@ -1,7 +1,7 @@
 import re
 import shutil
 import subprocess
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from types import SimpleNamespace
 
 import numpy as np
@@ -43,6 +43,22 @@ def test_only_writes_feed_the_watchdog_and_only_arming_resets_it():
         driver.arm()
         driver.write(DEMAND)
         assert not device.watchdog_expired
+
+
+def test_a_restarted_coupler_gets_no_outputs_until_it_is_armed_again():
+    with coupler() as (driver, device, _):
+        driver.arm()
+        driver.open()
+        driver.write(DEMAND)  # the same coupler, on a new connection
+        device.close()
+        with closing(ModbusDevice(driver.wiring)) as restarted:
+            driver.open()
+            with pytest.raises(BoardError, match="as after a restart"):
+                driver.write(DEMAND)
+            assert restarted.collect() is None
+            driver.arm()
+            driver.write(DEMAND)
+            assert restarted.collect().tolist() == DEMAND.tolist()
 
 
 def test_an_untouched_watchdog_is_slow_and_fed_by_reads():

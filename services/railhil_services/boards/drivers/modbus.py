@@ -70,6 +70,8 @@ class ModbusDriver(Driver):
         self._writes = _blocks(wiring.outputs, beckhoff.MOST_WRITTEN)
         host, port = common.endpoint(wiring.board.address, beckhoff.PORT)
         self._client = ModbusTcpClient(host, port=port, timeout=wiring.board.timeout, retries=0)
+        self._watchdog_ms: int | None = None  # as it was set on arming
+        self._redialled = False
 
     @classmethod
     def check(cls, wiring: Wiring) -> Iterator[Problem]:
@@ -95,6 +97,7 @@ class ModbusDriver(Driver):
             address = common.endpoint(self.wiring.board.address, beckhoff.PORT)
             self._client.socket = socket.create_connection(address, self.wiring.board.timeout)
             self._client.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self._redialled = self._watchdog_ms is not None
 
     def close(self) -> None:
         self._client.close()
@@ -102,12 +105,14 @@ class ModbusDriver(Driver):
     def arm(self) -> None:
         if self._options.watchdog is None or not self._writes:
             return
+        time = round(self._options.watchdog * 1000)
         for register, value in [
             *((beckhoff.WATCHDOG_RESET, key) for key in beckhoff.RESET_SEQUENCE),  # also stops it, so it can be set
             (beckhoff.WATCHDOG_FED_BY_READS, 0),
-            (beckhoff.WATCHDOG_TIME, round(self._options.watchdog * 1000)),
+            (beckhoff.WATCHDOG_TIME, time),
         ]:
             self._ask("set the watchdog at", self._client.write_register, register, value=value)
+        self._watchdog_ms, self._redialled = time, False
 
     def read(self) -> Floats | None:
         request = getattr(self._client, f"read_{self._options.read}")
@@ -127,12 +132,22 @@ class ModbusDriver(Driver):
 
     def write(self, raw: Floats) -> None:
         common.refuse_nan(self.wiring, raw)
+        if self._redialled:
+            self._check_watchdog()
         registers = np.frombuffer(self._outputs.encode(raw), ">u2")
         for block in self._writes:
             values = registers[block.start : block.stop].tolist()
             reply = self._ask("write", self._client.write_registers, block.start, values=values)
             if (reply.address, reply.count) != (block.start, len(block)):
                 raise BadFrame(f"the reply to a write at 0x{block.start:04X} confirms other registers")
+
+    def _check_watchdog(self) -> None:
+        """A coupler that has restarted takes outputs again, but with its slow default watchdog."""
+        expected = {beckhoff.WATCHDOG_TIME: self._watchdog_ms, beckhoff.WATCHDOG_FED_BY_READS: 0}
+        for register, value in expected.items():
+            if self._ask("read", self._client.read_holding_registers, register).registers != [value]:
+                raise BoardError("has lost its watchdog's settings, as after a restart")
+        self._redialled = False
 
     def _ask(self, verb: str, request: Callable[..., ModbusPDU], register: int, **arguments: Any) -> ModbusPDU:
         failed = f"cannot {verb} register 0x{register:04X}"

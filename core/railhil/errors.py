@@ -8,6 +8,10 @@ class InputError(Exception):
     """The user's input is wrong. The message names the file, the place and the cause."""
 
 
+class SpellingError(InputError):
+    """A key, word, quantity or file name is not understood at all, unlike a value that is out of range."""
+
+
 class RigError(Exception):
     """The rig itself failed: a service, the bus or a board."""
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from deploy.manifests import ROOT, of_kind, render
-from railhil.errors import InputError
+from railhil.errors import InputError, SpellingError
 from railhil_lab.sweep import journal, results
 from railhil_lab.sweep.definition import define
 from railhil_lab.sweep.parameters import distribution, grid
@@ -45,6 +45,28 @@ def test_draws_follow_their_distributions_and_repeat_at_each_grid_point():
 def test_a_bad_parameter_is_refused(option, cause):
     with pytest.raises(InputError, match=cause):
         sweep_of(option)
+
+
+@pytest.mark.parametrize(
+    "option",
+    [
+        "train=[emu-6car, emu-6cra]",
+        "track=[valley-line, absent.yaml]",
+        "control.slide.law=[fuzzy, fuzy]",
+        "control.deceleration.regeneration=[true, flase]",
+        "driver.0.brake=[emergency, emergensy]",
+        "expect.distance_error.max=[2 percent, 2 kg]",
+        "seed=[1, two]",
+        "start.speed=[10 km/h, '1,000 km/h']",
+    ],
+)
+def test_one_misspelt_value_among_good_ones_stops_the_sweep(option):
+    with pytest.raises(SpellingError, match="--grid"):
+        sweep_of(option)
+
+
+def test_a_value_out_of_range_spoils_only_its_case_whatever_the_message_holds():
+    assert sweep_of("track=[{gradient: 0}, {name: unknown key, radius: 1 m}]").size == 2
 
 
 def test_a_folder_keeps_to_one_sweep(tmp_path):

@@ -8,11 +8,17 @@ from pydantic_core import PydanticCustomError
 from railhil.errors import suggestion
 
 FORMAT = 1
+MISSPELT = "misspelt"
 
 
 def problem(cause: str, *place: str | int) -> PydanticCustomError:
     """A validation error that points below the model being validated."""
-    return PydanticCustomError("located", "{cause}", {"cause": cause, "place": place})
+    return PydanticCustomError("located", "{cause}", {"place": place, "cause": cause})
+
+
+def misspelt(cause: str, *place: str | int) -> PydanticCustomError:
+    """A problem that reaches the user as a SpellingError. Like any problem, it is a ValueError."""
+    return PydanticCustomError(MISSPELT, "{cause}", {"place": place, "cause": cause})
 
 
 class Model(BaseModel):
@@ -29,7 +35,7 @@ class Model(BaseModel):
             known = [field.alias or name for name, field in cls.model_fields.items()]
             for key in data:
                 if key not in known:
-                    raise problem(f"unknown key; {suggestion(key, known)}", key)
+                    raise misspelt(f"unknown key; {suggestion(key, known)}", key)
         return data
 
     def to_json(self) -> str:

@@ -10,7 +10,8 @@ from typing import Any, TypeVar
 import yaml
 from pydantic import BaseModel, ValidationError
 
-from railhil.errors import InputError, suggestion
+from railhil.errors import InputError, SpellingError, suggestion
+from railhil.model.base import MISSPELT
 from railhil.model.text import read_text
 
 MAX_BYTES = 4 * 2**20
@@ -21,6 +22,7 @@ MAX_ALIASES = 1000
 Key = tuple[str | int, ...]
 Valid = TypeVar("Valid", bound=BaseModel)
 
+_NOT_UNDERSTOOD = (MISSPELT, "literal_error", "bool_parsing", "int_parsing")
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
@@ -38,9 +40,9 @@ class Document:
     source: str
     places: dict[Key, str] = field(default_factory=dict)
 
-    def error(self, key: Key, cause: str) -> InputError:
+    def error(self, key: Key, cause: str, kind: type[InputError] = InputError) -> InputError:
         place = next((self.places[key[:n]] for n in range(len(key), -1, -1) if key[:n] in self.places), self.source)
-        return InputError(f"{place}: {'.'.join(map(str, key))}: {cause}" if key else f"{place}: {cause}")
+        return kind(f"{place}: {'.'.join(map(str, key))}: {cause}" if key else f"{place}: {cause}")
 
     def graft(self, key: str, other: "Document") -> None:
         """Put another file's content under a top-level key."""
@@ -54,7 +56,7 @@ class Document:
         except ValidationError as failure:
             error = failure.errors()[0]
             key = (*error["loc"], *error.get("ctx", {}).get("place", ()))
-            raise self.error(self._as_written(key), _cause(error)) from None
+            raise self.error(self._as_written(key), _cause(error), error_kind(error["type"])) from None
 
     def _as_written(self, key: Key) -> Key:
         """The key without the list index that a model adds when it takes one item for a list of one."""
@@ -68,6 +70,10 @@ class Document:
             else:
                 node = node.get(part) if isinstance(node, dict) else None
         return tuple(written)
+
+
+def error_kind(pydantic_type: str) -> type[InputError]:
+    return SpellingError if pydantic_type in _NOT_UNDERSTOOD else InputError
 
 
 def _cause(error: Any) -> str:

@@ -6,7 +6,7 @@ from pydantic import model_validator
 
 from railhil.errors import suggestion
 from railhil.model import units as u
-from railhil.model.base import Model, problem
+from railhil.model.base import Model, misspelt, problem
 
 
 class Figure(NamedTuple):
@@ -86,7 +86,7 @@ class Expectation(NamedTuple):
     @classmethod
     def of(cls, name: str, limits: Limits) -> "Expectation":
         if name not in _BY_NAME_OR_KEY:
-            raise problem(f"unknown key; {suggestion(name, FIGURES)}", "expect", name)
+            raise misspelt(f"unknown key; {suggestion(name, FIGURES)}", "expect", name)
         figure = _BY_NAME_OR_KEY[name]
         for key in ("min", "max") if figure.key.endswith(("_axles", "_cars")) else ("includes", "excludes"):
             if getattr(limits, key) is not None:
@@ -109,4 +109,4 @@ def _bound(name: str, figure: Figure, key: str, text: str | None) -> float | Non
     try:
         return None if text is None else u.parse(text, figure.unit, f"2 {figure.unit}".strip())
     except ValueError as error:
-        raise problem(str(error), "expect", name, key) from None
+        raise misspelt(str(error), "expect", name, key) from None

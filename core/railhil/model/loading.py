@@ -6,9 +6,9 @@ from typing import Any, Literal
 
 from pydantic_core import PydanticCustomError
 
-from railhil.errors import InputError, suggestion
+from railhil.errors import InputError, SpellingError, suggestion
 from railhil.model import foreign
-from railhil.model.document import Document, Key, Valid, parse_document, read_document
+from railhil.model.document import Document, Key, Valid, error_kind, parse_document, read_document
 from railhil.model.scenario import Scenario
 from railhil.model.train import Train
 
@@ -31,8 +31,8 @@ def locate(kind: Kind, name: str | Path, folder: Path | None) -> Path:
     if str(name) in known:
         return known[str(name)]
     if path is not None and (path.suffix or len(Path(name).parts) > 1 or not known):
-        raise InputError(f"{path}: {'is a folder' if path.is_dir() else 'no such file'}")
-    raise InputError(f"'{name}' is neither a file nor a built-in {kind}; {suggestion(name, known)}")
+        raise SpellingError(f"{path}: {'is a folder' if path.is_dir() else 'no such file'}")
+    raise SpellingError(f"'{name}' is neither a file nor a built-in {kind}; {suggestion(name, known)}")
 
 
 def load_train(name: str | Path) -> Train:
@@ -85,13 +85,13 @@ def _resolve(document: Document, folder: Path | None, overrides: list[str]) -> S
         try:
             found = locate("map", name, Path() if replaced & {"io", "io.map"} else folder)
         except InputError as error:
-            raise document.error(("io", "map"), str(error)) from None
+            raise document.error(("io", "map"), str(error), type(error)) from None
         io["map"] = name if found == builtins("map").get(name) else str(found.resolve())
     scenario = document.validate(Scenario)
     try:
         scenario.expectations  # noqa: B018 - here, not in the model, so that services need not load pint
     except PydanticCustomError as error:
-        raise document.error((error.context or {})["place"], error.message()) from None
+        raise document.error((error.context or {})["place"], error.message(), error_kind(error.type)) from None
     return scenario
 
 
@@ -101,7 +101,7 @@ def _expand(document: Document, folder: Path | None, kinds: list[Kind]) -> None:
             try:
                 referred = read_reference(kind, name, folder)
             except InputError as error:
-                raise document.error((kind,), str(error)) from None
+                raise document.error((kind,), str(error), type(error)) from None
             document.graft(kind, referred)
 
 

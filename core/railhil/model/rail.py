@@ -6,7 +6,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from railhil.errors import suggestion
 from railhil.model import units as u
-from railhil.model.base import Model, problem
+from railhil.model.base import Model, misspelt
 from railhil.model.track import check_order
 from railhil.model.train import AxleRatios, Friction
 
@@ -54,7 +54,7 @@ class Stretch(Model):
             return data
         name = str(keys.get("condition", "dry"))
         if name not in CONDITIONS:
-            raise problem(f"'{name}' is not a rail condition; {suggestion(name, CONDITIONS)}")
+            raise misspelt(f"'{name}' is not a rail condition; {suggestion(name, CONDITIONS)}")
         return CONDITIONS[name] | keys
 
 

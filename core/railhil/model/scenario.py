@@ -15,7 +15,7 @@ from pydantic import (
 
 from railhil.errors import suggestion
 from railhil.model import units as u
-from railhil.model.base import Format, Model, problem
+from railhil.model.base import Format, Model, misspelt, problem
 from railhil.model.control import Control, Nominal
 from railhil.model.expectations import Expectation, Limits
 from railhil.model.faults import Factor, Fault
@@ -31,9 +31,7 @@ def _word_or_quantity(words: tuple[str, ...], si_unit: str, example: str) -> Pla
         if value in words:
             return str(value)
         if isinstance(value, str) and value[:1].isalpha():
-            raise ValueError(
-                f"'{value}' is not a quantity like '{example}' or a known word; {suggestion(value, words)}"
-            )
+            raise misspelt(f"'{value}' is not a quantity like '{example}' or a known word; {suggestion(value, words)}")
         if (number := u.parse(value, si_unit, example)) < 0:
             raise ValueError(f"should not be negative; write it like '{example}'")
         return number
@@ -73,7 +71,7 @@ class Step(Model):
 
 def _steps_or_fastest(given: Any, read_steps: ValidatorFunctionWrapHandler) -> Any:
     if isinstance(given, str) and given != "fastest":
-        raise ValueError(f"should be a list of steps, or `fastest`; {suggestion(given, ['fastest'])}")
+        raise misspelt(f"should be a list of steps, or `fastest`; {suggestion(given, ['fastest'])}")
     return given if given == "fastest" else read_steps(given)
 
 

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from railhil.errors import suggestion
 from railhil.model import units as u
-from railhil.model.base import Format, Model, problem
+from railhil.model.base import Format, Model, misspelt, problem
 from railhil.model.track import check_order
 
 MAX_CARS = 250
@@ -221,7 +221,7 @@ class Train(Model):
         for index, group in enumerate(self.formation):
             if group.vehicle not in self.vehicles:
                 cause = f"no vehicle is called '{group.vehicle}'; {suggestion(group.vehicle, self.vehicles)}"
-                raise problem(cause, "formation", index)
+                raise misspelt(cause, "formation", index)
         cars = sum(group.count for group in self.formation)
         if cars > MAX_CARS:
             raise problem(f"has {cars} cars; the limit is {MAX_CARS}", "formation")

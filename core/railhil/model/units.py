@@ -8,6 +8,8 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, PlainSerializer, WithJsonSchema
 
+from railhil.model.base import misspelt
+
 GRAVITY = 9.80665
 KMH = 1 / 3.6
 
@@ -75,7 +77,7 @@ def factor(unit: str, si_unit: str) -> float:
     if unit == si_unit or (unit, si_unit) == ("m/m", ""):
         return 1.0
     unit = normalise(unit)
-    unknown = ValueError(f"'{unit}' is not a known unit")
+    unknown = misspelt(f"'{unit}' is not a known unit")
     if len(unit) > 40 or not _UNIT_WITHOUT_POWERS.fullmatch(_POWER.sub("", unit)):
         raise unknown
     try:
@@ -84,7 +86,7 @@ def factor(unit: str, si_unit: str) -> float:
         raise unknown from None
     wanted = _POWER.sub(r"**\1", si_unit)
     if not given.is_compatible_with(wanted):
-        raise ValueError(f"'{unit}' is the wrong kind of unit")
+        raise misspelt(f"'{unit}' is the wrong kind of unit")
     return float(given.to(wanted).magnitude)
 
 
@@ -93,27 +95,27 @@ def parse(value: object, si_unit: str, example: str) -> float:
     match = _NUMBER_AND_UNIT.fullmatch(normalise(str(value))) if isinstance(value, str | int | float) else None
     if match is None:
         shown = f"'{value}'" if isinstance(value, str | int | float) else "this"
-        raise ValueError(f"{shown} is not a quantity; write it like '{example}'")
+        raise misspelt(f"{shown} is not a quantity; write it like '{example}'")
     number, unit = _number(match[1]), match[2]
     if not unit and (not si_unit or number == 0):
         return number
     if not unit:
-        raise ValueError(f"{match[1]} needs a unit; write it like '{example}'")
+        raise misspelt(f"{match[1]} needs a unit; write it like '{example}'")
     try:
         return number * factor(unit, si_unit)
     except ValueError as error:
-        raise ValueError(f"{error}; write it like '{example}'") from None
+        raise misspelt(f"{error}; write it like '{example}'") from None
 
 
 def _number(text: str) -> float:
     if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text):
-        raise ValueError(f"'{text}' is ambiguous: write {text.replace(',', '')} or {text.replace(',', '.')}")
+        raise misspelt(f"'{text}' is ambiguous: write {text.replace(',', '')} or {text.replace(',', '.')}")
     try:
         number = float(text.replace(",", "."))
     except ValueError:
-        raise ValueError(f"'{text}' is not a number; leave out thousands separators") from None
+        raise misspelt(f"'{text}' is not a number; leave out thousands separators") from None
     if not math.isfinite(number):
-        raise ValueError(f"'{text}' is too large")
+        raise misspelt(f"'{text}' is too large")
     return number
 
 
@@ -121,7 +123,7 @@ def parse_ratio(value: object, example: str) -> float:
     """A ratio whose unit must be stated, because a bare 25 could mean percent or permille."""
     number = parse(value, "", example)
     if number != 0 and not normalise(str(value))[-1].isalpha():
-        raise ValueError(f"{value} needs a unit; write it like '{example}'")
+        raise misspelt(f"{value} needs a unit; write it like '{example}'")
     return number
 
 

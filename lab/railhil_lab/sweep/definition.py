@@ -3,7 +3,6 @@
 import hashlib
 import math
 import random
-import re
 import shlex
 import sys
 from collections.abc import Sequence
@@ -13,15 +12,13 @@ from typing import Literal
 from pydantic import BaseModel
 
 from railhil.control.custom import OUTSIDE, load_law
-from railhil.errors import InputError
+from railhil.errors import InputError, SpellingError
 from railhil.model.loading import load_scenario
 from railhil_lab import laws
 from railhil_lab.sweep.parameters import Parameter
 
 MOST_CASES = 1_000_000
 _PROBES = 100  # cases that are tried in search of a valid one
-# Causes that no other value of any parameter would cure, unlike a value that is out of range.
-_MISSPELT = re.compile(r"unknown key|did you mean|choose from|(needs a|known|kind of) unit|not a quantity|no such file")
 
 
 class Sweep(BaseModel, frozen=True):
@@ -126,8 +123,8 @@ def _resolved(sweep: Sweep, values: dict[str, str]) -> str | InputError:
         message = str(error)
         for each in sweep.parameters:
             message = message.replace(f"--set {each.key}={values[each.key]}", str(each))
-        if _MISSPELT.search(message):
-            raise InputError(message) from None
+        if isinstance(error, SpellingError):  # no other value of any parameter would cure it
+            raise SpellingError(message) from None
         return InputError(message)
     if scenario.needs_boards:
         return InputError(f"{scenario.name} uses boards, and a sweep runs inline")

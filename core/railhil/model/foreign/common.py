@@ -5,7 +5,7 @@ from typing import Annotated, Any, Protocol, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field
 
-from railhil.errors import suggestion
+from railhil.errors import SpellingError, suggestion
 from railhil.model.document import Document
 
 Number = Annotated[float, Field(strict=True)]
@@ -31,7 +31,8 @@ def choose(document: Document, key: str, items: Sequence[Item], chosen: str, not
     for item in items:
         if chosen in ("", item.id):
             return item
-    raise document.error((key,), f"none has the id '{chosen}'; {suggestion(chosen, [item.id for item in items])}")
+    cause = f"none has the id '{chosen}'; {suggestion(chosen, [item.id for item in items])}"
+    raise document.error((key,), cause, SpellingError)
 
 
 def section(start: float, gradient: float, speed_limit: float | None, curvature: float = 0.0) -> dict[str, Any]:

@@ -3,38 +3,52 @@
 from pathlib import Path
 from typing import get_args
 
-from railhil.errors import InputError
+from railhil.errors import InputError, suggestion
 from railhil.model import foreign
 from railhil.model.base import Model
-from railhil.model.document import Document, read_document
+from railhil.model.document import Document
 from railhil.model.iomap import IoMap
-from railhil.model.loading import Kind, builtins, load_scenario, load_train, locate
+from railhil.model.loading import Kind, builtins, load_scenario, locate, read_named
 from railhil.model.scenario import Scenario
 from railhil.model.track import Track
 from railhil.model.train import Train
 from railhil_services.boards.wiring import load_plan
 
+_TELLING_KEYS = {  # the first match decides, and a map too may name a train
+    "map": {"boards", "signals"},
+    "scenario": {"train"},
+    "train": {"vehicles", "formation"},
+    "track": {"sections", "gradient", "radius", "speed_limit", "curve_resistance", "stops"},
+}
+
 
 def checked(name: str, overrides: list[str], resolved: bool = False) -> Model | str:
-    """A file in another project's format is only named, unless it has to be resolved."""
-    kind: Kind = next((kind for kind in get_args(Kind) if name in builtins(kind)), "scenario")
-    document = read_document(locate(kind, name, Path()))
-    keys = set(document.data) if isinstance(document.data, dict) else set()
-    if keys and foreign.kind_of(document):
-        return _foreign(document, resolved)
-    is_map, is_train = bool(keys & {"boards", "signals"}), bool(keys & {"vehicles", "formation"})
-    is_track = "train" not in keys and bool(keys & {"sections", "gradient", "radius", "stops"})
-    if not (is_map or is_train or is_track):
+    """A file in another project's format is only named, unless it has to be resolved or FILE#ID picks from it."""
+    file, _, chosen = (name, "", "") if Path(name).is_file() else name.partition("#")
+    document = read_named(_located(file))
+    kind = foreign.kind_of(document) or _kind_by_keys(document)
+    if kind == "scenario":
         return _scenario(name, overrides)
     if overrides:
         raise InputError(f"{name}: --set applies only to a scenario")
-    return load_plan(name).map if is_map else load_train(name) if is_train else document.validate(Track)
+    if kind == "map":
+        return load_plan(name).map
+    if foreign.kind_of(document):
+        if not (resolved or chosen):
+            return foreign.check(document)
+        document = foreign.converted(document, chosen)
+    return document.validate(Train if kind == "train" else Track)
 
 
-def _foreign(document: Document, resolved: bool) -> Model | str:
-    if not resolved:
-        return foreign.check(document)
-    return foreign.converted(document, "").validate(Train if foreign.kind_of(document) == "train" else Track)
+def _located(name: str) -> Path:
+    kinds = {builtin: kind for kind in get_args(Kind) for builtin in builtins(kind)}
+    if name.replace("-", "").isalnum() and name not in kinds and not Path(name).exists():
+        raise InputError(f"'{name}' is neither a file nor a built-in; {suggestion(name, kinds)}")
+    return locate(kinds.get(name, "scenario"), name, Path())
+
+
+def _kind_by_keys(document: Document) -> str:
+    return next((kind for kind, keys in _TELLING_KEYS.items() if keys & set(document.data)), "scenario")
 
 
 def _scenario(name: str, overrides: list[str]) -> Scenario:

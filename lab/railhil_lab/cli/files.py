@@ -13,7 +13,7 @@ app = typer.Typer()
 
 @app.command("list")
 def list_builtins() -> None:
-    """List the built-in scenarios, trains, I/O maps and rail conditions."""
+    """List the built-in scenarios, trains, tracks, I/O maps and rail conditions."""
     from railhil.model.document import read_document
     from railhil.model.loading import builtins
     from railhil.model.rail import CONDITIONS

@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-from railhil.errors import InputError, suggestion
 from railhil_lab.cli.options import AsJson, Out, Overwrite
 
 app = typer.Typer()
@@ -24,14 +23,11 @@ def validate(
     from railhil_lab.cli import terminal
     from railhil_lab.folders import result_folder
 
-    for method in methods or ():
-        if method not in validation.METHODS:
-            raise InputError(f"'{method}' is not a method; {suggestion(method, validation.METHODS)}")
     with (
         result_folder(out, "validation", (_PAGE, _DATA), overwrite) as (folder, workspace),
         terminal.progress_line("Running the published experiments", quiet=as_json) as show,
     ):
-        rows = validation.validate(workspace, methods or list(validation.METHODS), show)
+        rows = validation.validate(workspace, methods or (), show)
     if as_json:
         print((folder / _DATA).read_text())
     else:

@@ -1,6 +1,8 @@
 """`railhil estimate` on logs from a model that is built differently from the twin."""
 
 import json
+import re
+import shlex
 from functools import cache
 
 import numpy as np
@@ -79,6 +81,19 @@ def test_a_reversed_sensor_is_named_and_can_be_turned_round(tmp_path, header):
     with pytest.raises(InputError, match=f": {name} looks reversed"):
         analysed(tmp_path, wired)
     assert groups(analysed(tmp_path, wired, [f"{name}=-{name}"])) == groups(analysed(tmp_path, columns))
+
+
+@pytest.mark.parametrize(
+    ("header", "sign", "mapping"),
+    [("Kraft d'essai", -1, "Kraft d'essai [kN]"), ("F [N]", -1, "F [kN]"), ("F [kN]", 1, "-F")],
+)
+def test_the_advice_on_a_reversed_gauge_works_as_printed(tmp_path, header, sign, mapping):
+    columns = stop(0.0, HALF_OF_CAR_4).columns
+    wired = without(columns, "coupler_1") | {header: sign * columns["coupler_1 [kN]"]}
+    with pytest.raises(InputError, match="looks reversed") as refusal:
+        analysed(tmp_path, wired, [f"coupler_1={mapping}"])
+    advice = shlex.split(re.search("--column (.*), or keep", str(refusal.value))[1])
+    assert groups(analysed(tmp_path, wired, advice)) == groups(analysed(tmp_path, columns))
 
 
 def test_each_application_is_found(tmp_path):

@@ -81,7 +81,7 @@ def test_mappings_give_names_signs_and_units(read):
     log = read(text, "time=Zeit [s]", "coupler_1=-kraft 1 [kN]", "accel_2=-accel_2")
     first = [log.coupler_force[0, 0], log.acceleration[0, 1], log.cylinder_pressure[0, 0], log.gradient[0]]
     assert first == pytest.approx([-2000, -0.980665, 98066.5, 0.025])
-    assert log.headers["coupler_1"] == "Kraft 1"
+    assert log.reversals["coupler_1"] == "--column 'coupler_1=Kraft 1 [kN]'"
 
 
 def test_a_long_gap_stays_empty_and_is_noted(read):

@@ -117,7 +117,7 @@ def _check_signs(log: Log, source: Path, balance: Balance) -> None:
             measured[row], design[row] = forces.measured, forces.design
         suspects = signs.reversed_gauges(log, balance, measured, design)
     if suspects:
-        fixes = " ".join(f"--column '{name}=-{log.headers.get(name, name)}'" for name in suspects)
+        fixes = " ".join(log.reversals[name] for name in suspects)
         raise InputError(
             f"{source}: {' and '.join(suspects)} looks reversed (tension and forward acceleration are positive); "
             f"turn it round with {fixes}, or keep it with --trust-signs"

@@ -55,6 +55,14 @@ class Column(NamedTuple):
         except ValueError as error:
             raise ValueError(f"column '{self.header}': {error}; {fix}") from None
 
+    def reversal(self) -> str:
+        """The option that reads this column in the same unit, with the opposite sign."""
+        name, unit = _name_and_unit(self.header)
+        column = self.header
+        if unit != self.unit:
+            column = f"{name if self.header.endswith(']') else self.header} [{self.unit}]"
+        return option(self.channel, f"-{column}" if self.sign > 0 else column)
+
 
 def option(channel: str, column: str) -> str:
     return f"--column {shlex.quote(f'{channel}={column}')}"

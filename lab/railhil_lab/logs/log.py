@@ -17,5 +17,5 @@ class Log:
     acceleration: Floats  # a column a car
     coupler_force: Floats  # a column for each car but the last
     cylinder_pressure: Floats  # a column a car
-    headers: dict[str, str] = field(default_factory=dict)  # from a channel such as "coupler_1" to its column's name
+    reversals: dict[str, str] = field(default_factory=dict)  # for each channel, the option that turns it round
     notes: list[str] = field(default_factory=list)  # what a person should know about how it was read

@@ -138,6 +138,6 @@ def _average(chunks: Iterable[Chunk], table: Table, cars: int, period: float, no
         acceleration=numbered("accel", cars),
         coupler_force=numbered("coupler", cars - 1),
         cylinder_pressure=numbered("cylinder", cars),
-        headers={column.channel: column.header for column in (table.time, *table.channels)},
+        reversals={column.channel: column.reversal() for column in table.channels},
         notes=notes,
     )

@@ -107,7 +107,7 @@ class Rig:
         overrides = [f"{key}={json.dumps(value, default=_plain)}" for key, value in (changes or {}).items()]
         local = self.target in _CLOCKS
         runner = Runner(self.target if local else "realtime", rig=None if local else self.target)
-        runner.laws = own_laws.checked(laws or {})
+        runner.laws = own_laws.checked(laws or {}, in_process=self.target == "inline")
         result, folder = runner.run(load_scenario(scenario, overrides), None if out is None else Path(out), overwrite)
         return Run(result.summary(), result.verdict, folder, result.trace)
 

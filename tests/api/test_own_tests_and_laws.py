@@ -1,5 +1,6 @@
 """The Python API, the pytest plug-in, users' own laws and replay."""
 
+import importlib
 import json
 import subprocess
 import sys
@@ -45,6 +46,29 @@ def test_it_gives_the_same_bits_in_the_cluster(own, tmp_path):
     assert run.summary["digest"] == own.summary["digest"]
 
 
+@pytest.mark.slow
+def test_a_service_finds_a_law_in_a_package_that_only_the_caller_has_on_its_path(own, tmp_path, monkeypatch):
+    (package := tmp_path / "my_brakes").mkdir()
+    (package / "base.py").write_text((EXAMPLES / "own_law.py").read_text())
+    (package / "law.py").write_text("from .base import IntegralBrake\nclass Mine(IntegralBrake): ...")
+    monkeypatch.syspath_prepend(tmp_path)
+    law = importlib.import_module("my_brakes.law").Mine
+    run = Rig("lockstep").run("service-stop", SHORT, laws={"deceleration": law}, out=tmp_path / "out")
+    assert run.summary["digest"] == own.summary["digest"]
+
+
+def test_a_script_that_holds_its_own_law_does_not_start_itself_again(tmp_path):
+    (script := tmp_path / "script.py").write_text(
+        (EXAMPLES / "own_law.py").read_text()
+        + "from railhil_lab.api import Rig\n"
+        + "for clock in ('inline', 'lockstep'):\n"
+        + "    print(Rig(clock).run('service-stop', {'until': '0.1 s'}, laws={'deceleration': IntegralBrake}).folder)"
+    )
+    done = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True, timeout=240)
+    assert len(done.stdout.splitlines()) == 1
+    assert "put that under `if __name__" in done.stderr.splitlines()[-1]
+
+
 def test_a_law_that_raises_ends_in_its_fail_safe_state_with_the_cause(tmp_path):
     run = Rig().run("service-stop", SHORT, laws={"deceleration": Failing}, out=tmp_path)
     assert (run.passed, run.summary["outcome"]) == (False, "stopped")
@@ -56,6 +80,7 @@ def test_a_law_that_raises_ends_in_its_fail_safe_state_with_the_cause(tmp_path):
     [
         ({"slid": OWN_LAW}, "did you mean 'slide'"),
         ({"slide": "nowhere.py:X"}, "cannot be loaded"),
+        ({"slide": object()}, "not an instance"),
         ({"slide": "exec:x"}, "cluster"),
     ],
 )

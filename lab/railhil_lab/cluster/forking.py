@@ -27,7 +27,7 @@ def _import_services() -> None:
     gc.freeze()
 
 
-def _answer(line: Connection) -> tuple[Options, Path, dict[str, str]]:
+def _answer(line: Connection) -> tuple[Options, Path, dict[str, str], list[str]]:
     """Returns only in a new service."""
     parent = os.getpid()
     while True:
@@ -53,7 +53,7 @@ def _signal(pid: int, number: int) -> int | None:
     return None
 
 
-def _become(options: Options, log: Path, variables: dict[str, str]) -> None:
+def _become(options: Options, log: Path, variables: dict[str, str], import_path: list[str]) -> None:
     from railhil_services.runtime.host import serve
 
     os.setpgid(0, 0)
@@ -61,6 +61,7 @@ def _become(options: Options, log: Path, variables: dict[str, str]) -> None:
         for number, file in enumerate((nothing, output, output)):
             os.dup2(file.fileno(), number)
     os.environ.update(variables)
+    sys.path += [folder for folder in import_path if folder not in sys.path]  # where a user's law may be
     setproctitle(f"railhil serve {options.role} --name {options.rig}")
     try:
         serve(options)

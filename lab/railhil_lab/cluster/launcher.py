@@ -37,7 +37,7 @@ class Launcher:
             self._parent.close()
             self._parent = _Parent(Path(self._folder.name))
         try:
-            pid = self._parent.ask("start", options, log, dict(variables))
+            pid = self._parent.ask("start", options, log, dict(variables), sys.path)
         except (EOFError, OSError):
             raise RigError(f"the {options.role} service does not start: {self._parent.child.last_words}") from None
         return Child(options.role, _Forked(self._parent, pid), log)
@@ -58,9 +58,13 @@ class _Parent:
         """Requests are numbered, because Ctrl-C can leave an answer unread."""
         with self._lock:
             self._asked += 1
-            self._line.send((self._asked, *request))
-            while (answer := self._line.recv())[0] != self._asked:
-                pass
+            try:
+                self._line.send((self._asked, *request))
+                while (answer := self._line.recv())[0] != self._asked:
+                    pass
+            except (EOFError, OSError):
+                self.child.stop()  # its line closes a moment before it counts as ended
+                raise
             return answer[1]
 
     def close(self) -> None:

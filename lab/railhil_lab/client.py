@@ -1,6 +1,7 @@
 """A running rig, through its gRPC services."""
 
 import contextlib
+import getpass
 import json
 import os
 import re
@@ -48,11 +49,7 @@ class RigClient:
         credentials = credentials or Credentials.load()
         self._channel = credentials.dial(address)
         self._gateway = rpc.GatewayServiceStub(self._channel)
-        name = (
-            operator
-            or os.environ.get("RAILHIL_OPERATOR")
-            or f"{os.environ.get('USER', os.getuid())}@{socket.gethostname()}"
-        )
+        name = operator or os.environ.get("RAILHIL_OPERATOR") or f"{_user()}@{socket.gethostname()}"
         self._metadata = [(OPERATOR, quote(name, safe="@ "))]
         if credentials.token:
             self._metadata.append((AUTHORIZATION, f"Bearer {credentials.token}"))
@@ -153,12 +150,21 @@ class RigClient:
             if code == grpc.StatusCode.INVALID_ARGUMENT:
                 raise InputError(details) from None
             if code in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.DEADLINE_EXCEEDED):
-                raise RigError(f"the rig at {self.address} does not answer{_tls_hint(details)}") from None
+                raise RigError(f"the rig at {self.address} does not answer{_hint(details)}") from None
             kind = {"FAILED_PRECONDITION": Refused, "RESOURCE_EXHAUSTED": Overloaded}.get(code.name, RigError)
             raise kind(f"the rig at {self.address} refused: {details}") from None
 
 
-def _tls_hint(details: str) -> str:
+def _user() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # a container's user often has no name
+        return str(os.getuid())
+
+
+def _hint(details: str) -> str:
     if re.search("ssl|tls|handshake|certificate", details, re.IGNORECASE):
         return f": its certificate must name {SERVER_NAME} and be signed by the ca.crt in RAILHIL_SECRETS"
-    return "" if "refused" in details else "; if it uses TLS, set RAILHIL_SECRETS"
+    if "refused" in details:
+        return ": nothing listens there; `railhil up` starts a rig on this machine"
+    return "; if it uses TLS, set RAILHIL_SECRETS"

@@ -32,7 +32,9 @@ def test_bad_input_gives_one_line_and_exit_2(arguments, cause, tmp_path):
 
 def test_an_absent_rig_or_redis_gives_exit_3_and_keeps_the_password(tmp_path):
     nowhere = f"127.0.0.1:{free_port()}"
-    assert railhil("status", "--rig", nowhere).returncode == 3
+    asked = railhil("status", "--rig", nowhere)
+    assert asked.returncode == 3
+    assert "`railhil up` starts a rig" in asked.stderr
     done = railhil("run", "service-stop", "--redis", f"redis://:hunter2@{nowhere}", cwd=tmp_path)
     assert done.returncode == 3
     assert nowhere in done.stderr

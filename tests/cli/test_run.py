@@ -11,6 +11,8 @@ from google.protobuf import descriptor_pb2, descriptor_pool, message_factory
 from mcap.reader import make_reader
 
 from railhil.model.loading import load_scenario, parse_scenario
+from railhil.v1.services_pb2 import GetStatusResponse
+from railhil_lab.cli import rig
 from railhil_lab.recording import Recording
 from railhil_lab.scoring.result import Result
 from railhil_services.runtime import link
@@ -84,6 +86,12 @@ def test_export_writes_a_row_for_each_tick(finished, tmp_path):
     assert len(rows) == summary["timing"]["ticks"]
     assert float(rows[0]["speed [km/h]"]) == pytest.approx(18, abs=0.1)
     assert railhil("export", out, "--csv", tmp_path / "run.csv").returncode == 2
+
+
+def test_status_lists_inputs_in_the_order_of_the_axles(capsys):
+    names = ["board_life", "wheel_speed_2", "wheel_speed_10"]
+    rig._show(GetStatusResponse(boards=[{"name": "unit", "inputs": dict.fromkeys(sorted(names), 1.0)}]), inputs=True)
+    assert [word for word in capsys.readouterr().out.split() if word in names] == names
 
 
 def test_a_result_is_replaced_only_when_asked(tmp_path):

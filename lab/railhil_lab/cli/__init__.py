@@ -4,10 +4,25 @@ import io
 import os
 import sys
 
-import typer
+from railhil_lab.interrupts import interruptible
 
-from railhil.errors import InputError, RigError
-from railhil_lab.cli import authoring, benchmark, boards, console, estimate, files, replay, rig, run, sweep, validate
+with interruptible() as _interrupted_at_once:  # Ctrl-C in an import would end in a traceback
+    import typer
+
+    from railhil.errors import InputError, RigError
+    from railhil_lab.cli import (
+        authoring,
+        benchmark,
+        boards,
+        console,
+        estimate,
+        files,
+        replay,
+        rig,
+        run,
+        sweep,
+        validate,
+    )
 
 BAD_INPUT, RIG_FAILED, INTERRUPTED = 2, 3, 130
 
@@ -30,6 +45,8 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # users' text in an ASCII locale
     try:
+        if _interrupted_at_once():
+            raise KeyboardInterrupt
         app()
     except InputError as error:
         _fail(str(error), BAD_INPUT)
@@ -38,7 +55,7 @@ def main() -> None:
     except OSError as error:
         _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), RIG_FAILED)
     except KeyboardInterrupt:
-        _fail("interrupted", INTERRUPTED)
+        sys.exit(INTERRUPTED)  # without a word, as typer does inside a command
 
 
 def _fail(message: str, status: int) -> None:

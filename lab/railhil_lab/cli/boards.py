@@ -6,6 +6,7 @@ import typer
 
 from railhil.errors import InputError
 from railhil_lab.cli.options import DEFAULT_GATEWAY, Gateway, Overrides
+from railhil_lab.interrupts import interruptible
 
 app = typer.Typer()
 
@@ -46,7 +47,6 @@ def board(
 ) -> None:
     """Emulate a map's boards, at the map's addresses, until Ctrl-C."""
     from railhil.model.loading import load_scenario
-    from railhil_lab.interrupts import interruptible
     from railhil_services.boards.emulator import emulate
     from railhil_services.boards.wiring import load_plan
     from railhil_services.runtime.logs import log_as_json

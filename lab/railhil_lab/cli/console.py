@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from railhil_lab.cli.options import DEFAULT_GATEWAY, Gateway
+from railhil_lab.interrupts import interruptible
 
 app = typer.Typer()
 
@@ -19,7 +20,6 @@ def console(
     """Serve a live page for a running rig until Ctrl-C."""
     from railhil_lab.client import RigClient
     from railhil_lab.console.server import Console
-    from railhil_lab.interrupts import interruptible
 
     with interruptible() as interrupted, RigClient(rig) as client, Console(client, listen, insecure) as page:
         print(f"Open {page.url}\nWhoever has this address has your rights on the rig at {rig}.", flush=True)

@@ -1,5 +1,6 @@
 """Commands that run or ask a rig: `up`, `serve` and `status`."""
 
+import string
 import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -21,6 +22,7 @@ from railhil_lab.cli.options import (
     Secrets,
     ServiceRedis,
 )
+from railhil_lab.interrupts import interruptible
 from railhil_services.runtime.options import DEFAULT_REDIS, DEFAULT_RIG, FREE_PORT, RECORDINGS_LIMIT, SERVICES, Options
 
 if TYPE_CHECKING:
@@ -43,13 +45,11 @@ def up(
     law: Laws = None,
 ) -> None:
     """Start a rig on this machine and keep it up until Ctrl-C. A service that dies is started again."""
-    from railhil_lab import laws
-    from railhil_lab.cluster.local import LocalCluster
-    from railhil_lab.interrupts import interruptible
+    with interruptible() as interrupted:
+        from railhil_lab import laws
+        from railhil_lab.cluster.local import LocalCluster
 
-    with (
-        interruptible() as interrupted,
-        LocalCluster(
+        cluster = LocalCluster(
             recordings,
             redis=redis,
             name=name,
@@ -59,18 +59,19 @@ def up(
             secrets=secrets,
             insecure=insecure,
             laws=laws.from_options(law or ()),
-        ) as cluster,
-    ):
-        cluster.keep_time(True)
-        with cluster.client() as client:
-            _show(client.status(with_nodes=True))
-        print(f"Ready. Try: railhil run service-stop --rig {cluster.address}", flush=True)
-        while not interrupted():
-            time.sleep(0.2)
-            cluster.cores.keep_awake(cluster.is_running())
-            for child in cluster.revive():
-                cluster.keep_time(True)  # it may be the server
-                print(f"{child.name} had ended, and was started again", flush=True)
+        )
+        with cluster:
+            cluster.keep_time(True)
+            with cluster.client() as client:
+                _show(client.status(with_nodes=True))
+            print(f"The services' logs are in {cluster.folder} until the rig ends.")
+            print(f"Ready. Try: railhil run service-stop --rig {cluster.address}", flush=True)
+            while not interrupted():
+                time.sleep(0.2)
+                cluster.cores.keep_awake(cluster.is_running())
+                for name, cause in cluster.revive().items():
+                    cluster.keep_time(True)  # it may be the server
+                    print(f"{name} had ended, and was started again: {cause}", flush=True)
 
 
 @app.command()
@@ -149,6 +150,11 @@ def status(
         raise RigError(f"no healthy service for: {', '.join(absent)}")
 
 
+def _by_number(name: str) -> tuple[str, int, str]:
+    """So that axle 10 comes after axle 9."""
+    return name.rstrip(string.digits), len(name), name
+
+
 def _show(answer: "GetStatusResponse", inputs: bool = False) -> None:
     from railhil.v1.frames_pb2 import Phase
     from railhil_lab.cli import terminal
@@ -174,9 +180,13 @@ def _show(answer: "GetStatusResponse", inputs: bool = False) -> None:
         ]
         terminal.table(("Board", "Driver", "Address", "State"), boards)
         terminal.say(f"Source: {answer.source}; outputs {'armed' if answer.armed else 'disarmed'}")
-    if inputs:
-        read = [(b.name, name, f"{value:g}") for b in answer.boards for name, value in sorted(b.inputs.items())]
-        terminal.table(("Board", "Input", "Value"), read)
+    if inputs and not answer.boards:
+        terminal.say("There are no inputs to show: this rig has no I/O map")
+    elif inputs:
+        read = [
+            (b.name, name, f"{b.inputs[name]:g}") for b in answer.boards for name in sorted(b.inputs, key=_by_number)
+        ]
+        terminal.table(("Board", "Input", "Value in SI"), read)
     if answer.operator:
         terminal.say(f"Held by {unquote(answer.operator)}")
     if answer.trip:

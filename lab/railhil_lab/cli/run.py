@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from railhil_lab.cli.options import AsJson, Clock, Io, Laws, Out, Overrides, Overwrite, Redis, ScenarioName
+from railhil_lab.interrupts import interruptible
 
 if TYPE_CHECKING:
     from railhil_lab.runner import Progress
@@ -50,19 +51,22 @@ def run(
     from railhil_lab.cluster.launcher import Launcher
 
     # The launcher comes first, so that it imports the services while this process does its own imports.
-    with Launcher() if clock != Clock.inline and not rig else contextlib.nullcontext() as launcher:
+    local = clock != Clock.inline and not rig
+    with interruptible() as interrupted, Launcher() if local else contextlib.nullcontext() as launcher:
         from railhil.model.loading import load_scenario
 
         resolved = load_scenario(scenario, overrides or ())
 
         from railhil_lab import laws
         from railhil_lab.cli import terminal
-        from railhil_lab.interrupts import interruptible
         from railhil_lab.runner import Runner, summary_text
 
         own = laws.from_options(law or ())
-        first = f"Starting {resolved.name} on the {clock} clock (the first start compiles the twin)"
-        with interruptible() as interrupted, terminal.progress_line(first, quiet=as_json) as show:
+        if interrupted():
+            raise KeyboardInterrupt
+        where = f"at {rig}" if rig else "(the first start compiles the twin)"
+        first = f"Starting {resolved.name} on the {clock} clock {where}"
+        with terminal.progress_line(first, quiet=as_json) as show:
             runner = Runner(
                 clock.value,
                 redis=redis,

@@ -64,8 +64,10 @@ class Child:
 
     @property
     def last_words(self) -> str:
+        if (status := self.process.poll()) is not None and status < 0:  # its log knows nothing of that
+            return f"signal {-status} ({signal.strsignal(-status)})"
         lines = self.log.read_text(errors="replace").strip().splitlines() if self.log else []
-        return lines[-1] if lines else f"exit status {self.process.poll()}"
+        return lines[-1] if lines else f"exit status {status}"
 
     def wait(self, timeout: float, pause: float = _POLL) -> int | None:
         """Its exit status, or None if it still runs."""

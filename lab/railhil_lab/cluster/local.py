@@ -41,6 +41,7 @@ class LocalCluster:
     """
 
     address: str  # the gateway's
+    folder: Path  # temporary, with each child's log
 
     def __init__(
         self,
@@ -92,11 +93,11 @@ class LocalCluster:
 
     def __enter__(self) -> Self:
         with contextlib.ExitStack() as cleanup:
-            self._folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="railhil-")))
+            self.folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="railhil-")))
             self._launcher = self._given_launcher or cleanup.enter_context(Launcher())
             cleanup.callback(self.cores.keep_awake, False)
             if not self.url:
-                server = self.server = EmbeddedServer(self._folder)
+                server = self.server = EmbeddedServer(self.folder)
                 cleanup.callback(lambda: server.child.stop())
                 self.url = server.url
             elif error := ping(self.url):
@@ -105,7 +106,7 @@ class LocalCluster:
                 cleanup.callback(self._forget_streams)
             self.registry = Registry(self.url, self.name)
             cleanup.callback(self.registry.close)
-            cleanup.callback(self.stop_services)
+            cleanup.callback(self._stop_services)
             if self._emulate is not None:
                 self.start(BOARDS)
             for role in sorted(SERVICES, key=lambda role: role != "plant"):  # the slowest first
@@ -122,7 +123,7 @@ class LocalCluster:
 
     def start(self, role: str) -> Child:
         """Also to replace one that has died, or to add a standby."""
-        log, variables = self._folder / f"{role}.log", {REDIS_VARIABLE: self.url, "RAILHIL_RIG": self.name}
+        log, variables = self.folder / f"{role}.log", {REDIS_VARIABLE: self.url, "RAILHIL_RIG": self.name}
         if command := self._command(role):
             child = Child.running(role, command, log, SERVICE_VARIABLES | variables)
         else:
@@ -140,13 +141,17 @@ class LocalCluster:
         self._emulate = scenario
         self._wait_for_boards(self.start(BOARDS), time.monotonic() + _PATIENCE)
 
-    def revive(self) -> list[Child]:
-        """Start again whatever has ended."""
-        revived = [self.start(role) for role, child in self.children.items() if not child.alive]
+    def revive(self) -> dict[str, str]:
+        """Start again whatever has ended. Returns why each had ended, by name."""
+        causes = {role: child.last_words for role, child in self.children.items() if not child.alive}
+        for role in causes:
+            self.start(role)
         self._started = [child for child in self._started if child.alive]
-        if self.server is not None and not self.server.child.alive and self.server.start():
-            revived.append(self.server.child)
-        return revived
+        if self.server is not None and not self.server.child.alive:
+            name, cause = self.server.child.name, self.server.child.last_words
+            if self.server.start():
+                causes[name] = cause
+        return causes
 
     def node(self, child: Child) -> Node | None:
         with contextlib.suppress(*link.FAILURES):
@@ -184,7 +189,7 @@ class LocalCluster:
         if self.server is not None:
             self.server.keep_time(realtime)
 
-    def stop_services(self) -> None:
+    def _stop_services(self) -> None:
         for child in self._started:
             child.ask_to_stop()
         for child in self._started:
@@ -196,7 +201,7 @@ class LocalCluster:
     def _command(self, role: str) -> list[str]:
         """Empty for railhil's own services, which the launcher starts."""
         if role == BOARDS and self._emulate is not None:
-            scenario = self._folder / "boards.json"
+            scenario = self.folder / "boards.json"
             scenario.write_text(self._emulate.to_json(), encoding="utf-8")
             arguments = self._gateway.io, scenario, *self._gateway.emulated_ports
             return [sys.executable, "-P", "-m", "railhil_services.boards", *map(str, arguments)]

@@ -3,7 +3,7 @@ format: 1
 description: A service stop on a wet descent
 train: emu-6car                    # built in, or a path relative to this file
 track: {gradient: -10 permille}    # or a path; positive is uphill
-rail: wet                          # dry, wet or leaves
+rail: wet                          # dry, wet or leaves. Water also weakens the shoes, and the estimator will say so
 seed: 1
 start: {speed: 80 km/h}
 actual: {brake_friction: 0.9}      # factors on the nominal train, which the controllers are not told

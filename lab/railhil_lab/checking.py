@@ -67,11 +67,17 @@ def describe(model: Model | str) -> str:
         return f"a valid train with {_size(model)}"
     if isinstance(model, IoMap):
         signals, hybrid = (sum(len(e.index) for e in model.signals if e.hybrid or every) for every in (True, False))
-        return f"a valid I/O map with {signals} signals on {len(model.boards)} boards; {hybrid} are marked hybrid"
+        wired = f"{_counted(signals, 'signal')} on {_counted(len(model.boards), 'board')}"
+        return f"a valid I/O map with {wired}; {hybrid} marked hybrid"
     assert isinstance(model, Track)
-    return f"a valid track with {len(model.profile)} sections"
+    return f"a valid track with {_counted(len(model.profile), 'section')}"
 
 
 def _size(train: Train) -> str:
     cars = train.cars
-    return f"{len(cars)} cars, {sum(car.axles for car in cars)} axles and {sum(car.mass for car in cars) / 1000:g} t"
+    axles, mass = sum(car.axles for car in cars), sum(car.mass for car in cars)
+    return f"{_counted(len(cars), 'car')}, {axles} axles and {mass / 1000:g} t"
+
+
+def _counted(count: int, thing: str) -> str:
+    return f"{count} {thing}{'' if count == 1 else 's'}"

@@ -22,7 +22,8 @@ def paths(tmp_path):
 
 def test_a_speed_limit_alone_is_a_track(tmp_path):
     (tmp_path / "line.yaml").write_text("format: 1\nspeed_limit: 72 km/h\n")
-    assert checked(str(tmp_path / "line.yaml"), []).speed_limit == pytest.approx(20)
+    track = checked(str(tmp_path / "line.yaml"), [])
+    assert (track.speed_limit, describe(track)) == (pytest.approx(20), "a valid track with 1 section")
 
 
 def test_a_stray_key_does_not_turn_a_scenario_into_a_train(tmp_path):

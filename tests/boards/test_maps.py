@@ -50,6 +50,13 @@ def test_a_mistake_is_named_with_its_line(tmp_path, old, new, message):
         load_plan(tmp_path / "map.yaml")
 
 
+def test_a_converter_takes_no_offset(tmp_path):
+    text = builtins("map")["modbus-6car"].read_text()
+    (tmp_path / "map.yaml").write_text(text.replace("converter: wago", "offset: 5 kPa, converter: wago"))
+    with pytest.raises(InputError, match=r"line \d+: .*no scale or offset"):
+        load_plan(tmp_path / "map.yaml")
+
+
 def test_a_broken_current_loop_is_invalid_and_not_an_empty_cylinder():
     channel = next(channel for channel in load_plan("modbus-6car").channels if channel.wago)
     values, complaint = Scaling([channel] * 4).to_si(np.array([0x0003, 0x0000, 0x7FF8, 0x7FFF], dtype=float))

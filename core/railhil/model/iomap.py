@@ -66,8 +66,9 @@ class Entry(Model):
                 raise problem(str(error), key) from None
         if self.range and self.value(self.range[0]) >= self.value(self.range[1]):
             raise problem("should run from low to high", "range")
-        if self.converter and (self.scale or not self.range or kind.output or self.type != "uint16"):
-            raise problem("is for an input of type uint16, with a range and no scale", "converter")
+        scaled = self.scale or self.value(self.offset)
+        if self.converter and (scaled or not self.range or kind.output or self.type != "uint16"):
+            raise problem("is for an input of type uint16, with a range and no scale or offset", "converter")
         if kind.unit and not (self.scale or self.converter):
             raise problem(f"is missing; write what one count is worth, like '{kind.example}'", "scale")
         self._check_safe()

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from railhil.model.expectations import TIMING, Expectation, Figure
+from railhil.model.expectations import METRICS, TIMING, Expectation, Figure
 from railhil.model.units import KMH
 
 # For each SI unit: the unit shown, its size in SI, and decimals.
@@ -16,6 +16,7 @@ _SHOWN = {
     "percent": ("%", 1.0, 2),
 }
 _IN_MILLISECONDS = {figure for name, figure in TIMING.items() if figure.unit == "s" and name != "wall"}
+_TO_CENTIMETRES = {METRICS["stop_error"], METRICS["rollback"]}
 
 
 def shown(figure: Figure, value: Any, exact: bool = False) -> str:
@@ -27,6 +28,8 @@ def shown(figure: Figure, value: Any, exact: bool = False) -> str:
     unit, size, decimals = _SHOWN.get(figure.unit, (figure.unit, 1.0, 3 if figure.unit else 0))
     if figure in _IN_MILLISECONDS:
         unit, size, decimals = "ms", 1e-3, 3
+    if figure in _TO_CENTIMETRES:
+        decimals = 2
     return f"{value / size:{'z.5g' if exact else f'z.{decimals}f'}} {unit}".strip()
 
 

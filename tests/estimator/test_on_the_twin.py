@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from railhil_lab.simulation import simulate
 from railhil_lab.validation import estimation
 from railhil_lab.validation.freight import PAPERS_SENSORS, freight_stop
 from railhil_lab.validation.parallel import run_cases
@@ -19,6 +20,12 @@ def test_each_kind_of_fault_is_named_on_its_car():
     stop = freight_stop((*QUICK, f"faults={faults}, {{brake_dragging: {{car: 6}}}}]"))
     assert diagnoses(stop) == ["healthy", "cut out", "cut out", "weak", "healthy", "dragging"]
     assert stop.force == pytest.approx(stop.true_force, rel=0.05, abs=1500)
+
+
+def test_a_slide_is_not_blamed_on_the_brakes_but_a_cut_out_car_still_shows():
+    result = simulate("leaf-stop", ["start.speed=40 km/h", "rail=leaves", "faults=[{brake_cut_out: {car: 6}}]"], keep=0)
+    assert set(range(5, 21)) <= set(result.metrics["slid_axles"])
+    assert result.metrics["faulty_cars"] == [6]
 
 
 def test_gauges_that_were_never_zeroed_are_learnt_and_not_called_dragging():

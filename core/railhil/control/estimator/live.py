@@ -4,9 +4,11 @@ from operator import attrgetter
 
 import numpy as np
 
+from railhil.arrays import anywhere
 from railhil.control.estimator.balance import Balance, Sample
+from railhil.control.estimator.diagnosis import CUT_OUT, UNKNOWN, WEAK
 from railhil.control.estimator.estimator import PERIOD, Estimator
-from railhil.frames import BrakeApplication, Estimate, State
+from railhil.frames import APPLY, BrakeApplication, Estimate, State
 from railhil.model.control import EstimatorSettings
 from railhil.model.layout import Layout
 
@@ -26,6 +28,7 @@ class LiveEstimator:
         self._estimator: Estimator | None = None
         self._fitted: list[bytes] = []
         self._speed = np.nan
+        self._slid_at = np.full(layout.cars, -np.inf)
 
     def tune(self, settings: EstimatorSettings) -> None:
         self._settings = settings
@@ -38,6 +41,9 @@ class LiveEstimator:
             return None
         period = self._ticks * self._tick_period
         sample = self._sample(period)
+        if anywhere(state.applied.slide_degree) or anywhere(state.applied.valve != APPLY):
+            protected = state.applied.slide_degree + self._layout.sum_by_car(state.applied.valve != APPLY)
+            self._slid_at[protected > 0] = state.tick * self._tick_period
         masks = [
             np.isfinite(values) for values in (sample.acceleration, sample.coupler_force, sample.cylinder_pressure)
         ]
@@ -48,13 +54,22 @@ class LiveEstimator:
             self._estimator = Estimator(balance, period, self._settings, knows_gradient=balance.has_accelerometers)
 
         estimate = self._estimator.step((state.tick - (self._ticks - 1) / 2) * self._tick_period, sample)
-        estimate.applications += cut_short
         if state.tick // self._ticks % round(_REPORTING_TIME / period) == 0:
             estimate.applications += self._estimator.so_far()
+        estimate.applications = cut_short + self._excused(estimate.applications)
         return estimate
 
     def finish(self) -> list[BrakeApplication]:
-        return self._estimator.finish() if self._estimator else []
+        return self._excused(self._estimator.finish()) if self._estimator else []
+
+    def _excused(self, applications: list[BrakeApplication]) -> list[BrakeApplication]:
+        """Where wheels slid, it was the rail that limited the force. That says nothing against the brake."""
+        for application in applications:
+            for group in application.cars:
+                lacking = group.diagnosis in (WEAK, CUT_OUT)
+                if lacking and self._slid_at[group.first - 1 : group.last].max() >= application.start:
+                    group.diagnosis = UNKNOWN
+        return applications
 
     def _sample(self, period: float) -> Sample:
         layout, states, self._states = self._layout, self._states, []

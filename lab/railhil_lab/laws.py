@@ -1,7 +1,7 @@
 """Which roles a user has given their own law."""
 
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from contextvars import ContextVar
 from pathlib import Path
 
@@ -12,8 +12,10 @@ from railhil.errors import InputError, suggestion
 _LOADING = ContextVar("loading a law", default=False)
 
 
-def from_options(options: Iterable[str]) -> dict[str, str]:
+def from_options(options: Sequence[str]) -> dict[str, str]:
     """Each is ROLE=module:Class, ROLE=file.py:Class or ROLE=exec:COMMAND."""
+    if bare := [option for option in options if "=" not in option]:
+        raise InputError(f"--law {bare[0]}: write it as ROLE=LAW, like deceleration=file.py:Class")
     return checked({role: law for role, _, law in (option.partition("=") for option in options)})
 
 

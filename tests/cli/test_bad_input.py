@@ -17,6 +17,8 @@ from support.rigs import railhil
         (["run", "service-stp"], "did you mean 'service-stop'?"),
         (["run", "service-stop", "--redis", "nonsense"], "the Redis URL should look like"),
         (["run", "service-stop", "--rig", "nonsense"], "write it as HOST:PORT"),
+        (["run", "service-stop", "--law", "mine.py:Law"], "write it as ROLE=LAW"),
+        (["run", "service-stop", "--law", "slide=exec:python 'mine.py"], "no closing quotation"),
         (["export", "absent", "--csv", "out.csv"], "absent: no such file"),
         (["export", __file__, "--csv", "out.csv"], "not a railhil recording"),
         (["serve", "gatway"], "did you mean 'gateway'?"),
@@ -39,6 +41,13 @@ def test_an_absent_rig_or_redis_gives_exit_3_and_keeps_the_password(tmp_path):
     assert done.returncode == 3
     assert nowhere in done.stderr
     assert "hunter2" not in done.stderr
+
+
+def test_an_absent_server_program_is_named(tmp_path, monkeypatch):
+    monkeypatch.setenv("RAILHIL_REDIS_SERVER", "no-such-server")
+    done = railhil("run", "service-stop", cwd=tmp_path)
+    assert done.returncode == 2
+    assert "RAILHIL_REDIS_SERVER: there is no program 'no-such-server'" in done.stderr
 
 
 def test_list_and_check_know_the_built_ins():

@@ -207,7 +207,10 @@ class LocalCluster:
             return [sys.executable, "-P", "-m", "railhil_services.boards", *map(str, arguments)]
         if not self._is_outside(role):
             return []
-        program, *words = shlex.split(self._laws[role].removeprefix(OUTSIDE)) or [""]
+        try:
+            program, *words = shlex.split(self._laws[role].removeprefix(OUTSIDE)) or [""]
+        except ValueError as error:
+            raise InputError(f"--law {role}: {str(error).lower()} in the command") from None
         if (found := shutil.which(program)) is None:
             raise InputError(f"--law {role}: there is no program '{program}'")
         return [found, *words]

@@ -100,6 +100,17 @@ def test_an_axle_whose_sensor_has_failed_follows_its_bogie_instead_of_locking():
     assert_within_slide_limits(result)
 
 
+def test_an_axle_without_a_sensor_does_not_lock_though_it_grips_less_than_its_neighbour():
+    faults = [
+        {"at": "0 s", "speed_sensor": {"axle": 2, "mode": "noisy"}},
+        {"at": "0 s", "adhesion": {"axles": [1, 3, 4], "friction": 0.05}},
+        {"at": "0 s", "adhesion": {"axles": [2], "friction": 0.04}},
+    ]
+    result = leaf_stop(speed=40, faults=faults, until="8 s")
+    assert 1 in result.metrics["slid_axles"]
+    assert result.metrics["max_lock_time_s"] == 0
+
+
 def test_a_restarted_law_carries_on_from_what_is_applied(regenerating):
     before, tick = regenerating.trace.ticks[399:401]
     command = controller(regenerating).step(tick.state)

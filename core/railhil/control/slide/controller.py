@@ -6,9 +6,9 @@ import numpy as np
 
 from railhil.arrays import anywhere
 from railhil.control.slide.laws import LAWS, Advice
-from railhil.control.slide.modulator import Modulator
+from railhil.control.slide.modulator import PRESSURE_MARGIN, Modulator
 from railhil.control.slide.probe import Probe
-from railhil.frames import APPLY, Floats, SlideCommand, State
+from railhil.frames import APPLY, HOLD, VENT, Bools, Floats, Ints, SlideCommand, State
 from railhil.model.control import SlideSettings
 from railhil.model.layout import Layout
 
@@ -24,6 +24,7 @@ _PROBING = 0.3, -0.8  # the force falls at this rate in 1/s, until the wheel rec
 _LEAST_DEGREE = 0.1  # while a brake is held back, even if its wheel grips for the moment
 _DEGREE_FADE = 2.0  # s from 1 to 0
 _HANDING_BACK = 2.0  # 1/s, the refill once the law is switched off
+_BLIND_SHARE = 0.7  # of its bogie's braking, for an axle whose speed is unknown
 
 
 class SlideController:
@@ -63,9 +64,8 @@ class SlideController:
         advice = self._advise(state, depth, rate)
         self._engaged &= able
         valve, share = self._modulator.step(state, self._engaged, advice.release, advice.refill, settings.max_vent_time)
-        if anywhere(blind := np.isnan(wheel)):  # the bogie's other axles meet the same rail
-            valve = np.where(blind, self._of_bogie(valve), valve)
-            share = np.where(blind, -self._of_bogie(-share), share)
+        if anywhere(blind := np.isnan(wheel)) and settings.acts_on == "axle":
+            valve, share = self._follow_bogie(state, blind, valve, share)
 
         by_car = np.maximum.reduceat(
             np.maximum(advice.degree, _LEAST_DEGREE) * self._engaged, self._layout.car_first_axle
@@ -101,6 +101,15 @@ class SlideController:
         return Advice(
             release, refill * (1 + (self._grip_time / _PATIENCE) ** 2), degree * (self._grip_time < _PATIENCE)
         )
+
+    def _follow_bogie(self, state: State, blind: Bools, valve: Ints, share: Floats) -> tuple[Ints, Floats]:
+        """An axle without a speed meets the same rail as its bogie's others, but may grip less, so it brakes less."""
+        following = blind & self._of_bogie(self._engaged)
+        pressure = state.sensors.cylinder_pressure
+        most = _BLIND_SHARE * -self._of_bogie(np.where(blind, np.nan, -pressure))
+        own = np.where(pressure > most + PRESSURE_MARGIN, VENT, np.where(pressure > most, HOLD, APPLY))
+        valve = np.where(following, np.maximum(self._of_bogie(valve), own), valve)
+        return valve, np.where(following, _BLIND_SHARE * -self._of_bogie(-share), share)
 
     def _measure_rate(self, wheel: Floats, train_acceleration: float) -> None:
         if self._wheel is None:

@@ -10,7 +10,7 @@ from railhil.model.layout import Layout
 _ATMOSPHERE = 101_325.0
 _LEAST_FORCE = 0.15  # of the demand: an empty brake refills as if it gave this much
 _FULL = 0.97  # of the demand
-_PRESSURE_MARGIN = 5e3  # Pa, for the gauge's noise
+PRESSURE_MARGIN = 5e3  # Pa, for the gauge's noise
 _FORCED_APPLY = 2.0  # s after the venting time ran out
 
 
@@ -44,7 +44,7 @@ class Modulator:
         return air + state.applied.regeneration_torque * self._layout.force_per_torque + 1.0
 
     def restored(self, state: State) -> Bools:
-        filled = state.sensors.cylinder_pressure >= _FULL * state.applied.cylinder_demand - _PRESSURE_MARGIN
+        filled = state.sensors.cylinder_pressure >= _FULL * state.applied.cylinder_demand - PRESSURE_MARGIN
         return filled & (self._share >= _FULL)
 
     def step(
@@ -67,7 +67,7 @@ class Modulator:
         pulse = np.minimum(np.maximum(np.rint(self._pulse), -1.0), 1.0)
         self._pulse -= pulse
         # Holding must never keep more pressure than the driver asks for.
-        follows = ~engaged | (pulse > 0) | self._worst(demand < pressure - _PRESSURE_MARGIN)
+        follows = ~engaged | (pulse > 0) | self._worst(demand < pressure - PRESSURE_MARGIN)
         valve = np.where(pulse < 0, VENT, np.where(follows, APPLY, HOLD))
 
         step = change * np.where(filling, np.maximum(self._share, _LEAST_FORCE), self._share)

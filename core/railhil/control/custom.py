@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from railhil.control.law import WrongAnswer
 from railhil.errors import InputError
 from railhil.frames import Estimate, State
 from railhil.wire import from_message
@@ -33,7 +34,7 @@ class OwnLaw:
         if command is None and self._command is Estimate:
             return None
         if not isinstance(command, self._command):
-            raise TypeError(f"step must return a {self._command.__name__}, not {type(command).__name__}")
+            raise WrongAnswer(f"step must return a {self._command.__name__}, not {type(command).__name__}")
         return from_message(self._command, command)
 
     def tune(self, settings: Any) -> None:

@@ -7,6 +7,10 @@ from typing import Any, Protocol
 from railhil.frames import Event, State
 
 
+class WrongAnswer(TypeError):
+    """A law's `step` returned something other than its role's command."""
+
+
 class Law(Protocol):
     """Built as `SomeLaw(layout, period, settings)`, and then a function of the state stream alone.
 
@@ -25,5 +29,7 @@ def law_event(role: str, name: str) -> Event:
 
 
 def failure_event(role: str, error: Exception) -> Event:
+    """A wrong answer is found in custom.py, where the user has no line to look at."""
     place = traceback.extract_tb(error.__traceback__)[-1]
-    return Event("error", role, f"the {role} law failed at {Path(place.filename).name}, line {place.lineno}: {error!r}")
+    where = "" if isinstance(error, WrongAnswer) else f" at {Path(place.filename).name}, line {place.lineno}"
+    return Event("error", role, f"the {role} law failed{where}: {error!r}")

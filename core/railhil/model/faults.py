@@ -82,6 +82,8 @@ class Fault(Model):
         changes = self.model_dump(exclude={"at"}, exclude_none=True)
         if self.board and self.board.kind != "delay":
             del changes["board"]["delay"]
+        if self.adhesion and self.adhesion.friction is None:
+            changes["adhesion"]["back to"] = "the rail's own"
         if self.rail:
             changes["rail"] = ", ".join(f"{part.condition} with friction {part.friction:g}" for part in self.rail)
         return "; ".join(f"{kind.replace('_', ' ')}: {_in_words(change)}" for kind, change in changes.items())

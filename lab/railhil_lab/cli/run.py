@@ -64,7 +64,7 @@ def run(
         own = laws.from_options(law or ())
         if interrupted():
             raise KeyboardInterrupt
-        where = f"at {rig}" if rig else "(the first start compiles the twin)"
+        where = f"at {rig}" if rig else "(the very first start takes longer, to compile the twin)"
         first = f"Starting {resolved.name} on the {clock} clock {where}"
         with terminal.progress_line(first, quiet=as_json) as show:
             runner = Runner(

@@ -31,6 +31,7 @@ def timing(session: Session) -> Figures:
     mean, longest = float(periods.mean()), float(periods.max())
     drift = 100 * (mean / 0.01 - 1)
     late = f"Late ticks in {session.long:g} s, scraped, console open"
+    coinciding = f"{ours.late_while_stolen} of {ours.late} late ticks came with it"
     rows = [
         _percentile("Latency, median", 50, ours.latencies, bare.latencies),
         _percentile("Latency, p99", 99, ours.latencies, bare.latencies),
@@ -49,6 +50,7 @@ def timing(session: Session) -> Figures:
         Row(
             "Longest period", milliseconds(longest), milliseconds(bare_periods.max()), "", "under 20 ms", longest < 0.02
         ),
+        Row("CPU time that the host stole", f"{ours.stolen:.2f} s", f"{bare.stolen:.2f} s", coinciding, "", None),
     ]
     lines = [_distribution("railhil", ours.latencies), _distribution("Bare ring", bare.latencies)]
     return Figures(rows, [line_plot("State to command, 100 Hz", "Latency [ms]", "Share of ticks [%]", lines)])

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import os
 import sys
 import tempfile
 import time
@@ -30,6 +31,7 @@ from railhil_services.runtime import link, streams
 from railhil_services.runtime.options import REDIS_VARIABLE
 
 _CYCLE = 40.0  # s of the loop's scenario: half braking, half pulling
+_POLL = 0.5  # s
 
 
 class Loop(NamedTuple):
@@ -37,6 +39,8 @@ class Loop(NamedTuple):
     jitters: Floats
     latencies: Floats
     late: int
+    stolen: float  # s of CPU time that a virtual machine's host kept from it
+    late_while_stolen: int = 0  # to within one poll, and for the rig only
 
     @property
     def late_percent(self) -> float:
@@ -69,15 +73,25 @@ def rig(workspace: Path, laws: Mapping[str, str] | None = None) -> Iterator[tupl
 def run_rig(cluster: LocalCluster, client: RigClient, scenario: Scenario, clock: str = "realtime") -> Loop:
     cluster.keep_time(clock == "realtime")
     run_id = client.start(scenario, clock)
-    while (run := client.status().run).phase != PHASE_ENDED:
-        time.sleep(0.5)
-    if run.failure:
-        raise RigError(run.failure)
+    polls = [(_stolen(), 0)]
+    while True:
+        time.sleep(_POLL)
+        status = client.status()
+        polls.append((_stolen(), status.late_ticks))
+        if status.run.phase == PHASE_ENDED:
+            break
+    if status.run.failure:
+        raise RigError(status.run.failure)
+    stolen, late = np.diff(polls, axis=0).T
     with tempfile.TemporaryDirectory(dir=cluster.recordings) as folder:
         ticks = (item for path in client.download(run_id, Path(folder)) for item in Recording(path).items())
         timings = [tick.actuation.timing for tick in ticks if isinstance(tick, Tick) and tick.actuation]
     started, jitters, latencies = np.array([(t.started, t.jitter, t.latency) for t in timings]).T
-    return Loop(started, jitters, latencies, sum(timing.late for timing in timings))
+    return Loop(started, jitters, latencies, sum(t.late for t in timings), stolen.sum(), int(late[stolen > 0].sum()))
+
+
+def _stolen() -> float:
+    return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
 
 
 def frame_sizes(cluster: LocalCluster) -> dict[str, int]:
@@ -96,6 +110,7 @@ def cpu_times(cluster: LocalCluster) -> dict[str, float]:
 def run_ring(sizes: dict[str, int] | None, rate: float, seconds: float) -> Loop:
     """Without `sizes`, the sleeper alone. A rate of 0 is unpaced."""
     command, numbers = [sys.executable, "-P", "-m", ring.__name__], [json.dumps(sizes), str(rate), str(seconds)]
+    before = _stolen()
     with contextlib.ExitStack() as cleanup:
         folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="railhil-")))
         server = EmbeddedServer(folder)
@@ -112,4 +127,5 @@ def run_ring(sizes: dict[str, int] | None, rate: float, seconds: float) -> Loop:
         if leader.wait(2 * seconds + 60, pause=0.5) != 0:
             raise RigError(f"the baseline did not finish: {leader.last_words}")
         found = json.loads(leader.last_words)
-    return Loop(np.array(found["started"]), np.array(found["jitters"]), np.array(found["latencies"]), found["late"])
+    started, jitters, latencies = (np.array(found[name]) for name in ("started", "jitters", "latencies"))
+    return Loop(started, jitters, latencies, found["late"], _stolen() - before)

@@ -4,7 +4,6 @@ import contextlib
 import json
 import tempfile
 import time
-import timeit
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -125,11 +124,7 @@ def _against_scipy() -> list[Row]:
 def inline(session: Session) -> Figures:
     stop = load_scenario("service-stop")
     factor = _inline_factor(stop)
-    small = np.ones(24)
-    call = min(timeit.repeat(lambda: small * small, number=1000, repeat=200)) / 1000
-    calls = f"{stop.period / factor / call:.0f} of those a tick"
-    ours, baseline = f"{factor:.0f} x real time", f"{call * 1e6:.2f} us a numpy call"
-    rows = [Row("Inline, six cars, a scored stop", ours, baseline, calls, "at least 50", factor >= 50)]
+    rows = [Row("Inline, six cars, a scored stop", f"{factor:.0f} x real time", "", "", "at least 50", factor >= 50)]
     with tempfile.TemporaryDirectory(dir=session.workspace) as folder:
         others = {
             "The same, recorded": _inline_factor(stop, Path(folder) / RECORDING),

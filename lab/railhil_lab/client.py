@@ -167,4 +167,6 @@ def _hint(details: str) -> str:
         return f": its certificate must name {SERVER_NAME} and be signed by the ca.crt in RAILHIL_SECRETS"
     if "refused" in details:
         return ": nothing listens there; `railhil up` starts a rig on this machine"
-    return "; if it uses TLS, set RAILHIL_SECRETS"
+    if re.search("resolv|dns", details, re.IGNORECASE):
+        return ": its name cannot be resolved"
+    return f" ({details}); if it uses TLS, set RAILHIL_SECRETS"

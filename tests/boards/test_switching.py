@@ -1,12 +1,13 @@
 """Arming, switching and tripping, with an emulated board on the other end of a real wire."""
 
 import json
+import shutil
 
 import numpy as np
 import pytest
 
 from railhil.frames import Demand
-from railhil.model.loading import load_scenario
+from railhil.model.loading import load_scenario, locate
 from railhil.v1.frames_pb2 import PHASE_ENDED
 from railhil_lab.client import Refused
 from railhil_lab.cluster.local import BOARDS
@@ -169,7 +170,11 @@ def test_real_boards_are_never_armed_by_a_file(tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", ["hil-modbus", "hil-trdp", "hil-can", "hil-switch"])
 def test_the_stop_through_a_board_is_within_one_percent_of_the_twins(name, tmp_path):
-    summary = json.loads(railhil("run", name, "--json", cwd=tmp_path).stdout)
+    # The distance is what is judged here. With the usual timeout, a stall of the machine of 100 ms would trip the rig.
+    built_in = locate("map", load_scenario(name).io.map, tmp_path)
+    path = shutil.copytree(built_in.parent, tmp_path / "maps") / built_in.name
+    path.write_text(path.read_text().replace("    driver:", "    timeout: 1 s\n    driver:"))
+    summary = json.loads(railhil("run", name, "--json", "--set", f"io.map={path}", cwd=tmp_path).stdout)
     twin = simulate("service-stop", keep=0).metrics["stop_distance_m"]
     print(f"{name}: {summary['metrics']['stop_distance_m']:.1f} m against {twin:.1f} m; {summary['timing']}")
     assert (summary["verdict"], summary["scored_from"]) == ("PASSED", "sensors")

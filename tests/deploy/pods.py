@@ -45,6 +45,7 @@ class PlayedRig:
             rig._play_all(resources)
             rig._start_client()
             eventually(lambda: all(rig.probe("readinessProbe").values()), patience=180)
+            eventually(lambda: rig.railhil("status", check=False).returncode == 0)  # the probes have another port
             yield rig
         finally:
             rig._remove()

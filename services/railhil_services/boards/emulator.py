@@ -1,6 +1,7 @@
 """`railhil board`: a map's boards in front of a twin of their own, on their own clock, reached only over the wire."""
 
 import contextlib
+import gc
 import logging
 import time
 from collections import deque
@@ -39,6 +40,7 @@ def emulate(plan: Plan, scenario: Scenario, stopping: Callable[[], bool]) -> Non
                 raise RigError(f"board {wiring.name} cannot listen on {wiring.board.address}: {error}") from None
             _log.info("board %s speaks %s on %s", wiring.name, wiring.board.driver, wiring.board.address)
         train = _EmulatedTrain(twin, scenario, boards)
+        gc.freeze()  # a look through all that numba has loaded takes as long as a board's timeout
         scheduling.ask_for_priority(True)
         due = time.monotonic()
         while not stopping():

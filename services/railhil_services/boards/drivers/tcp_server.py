@@ -6,6 +6,8 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 
+from railhil_services.runtime import scheduling
+
 
 class TcpServer(socketserver.ThreadingTCPServer):
     """Calls `serve` in a thread for each client. Closing it hangs up on them all."""
@@ -24,6 +26,7 @@ class TcpServer(socketserver.ThreadingTCPServer):
         return True
 
     def finish_request(self, request: socket.socket, client_address: object) -> None:  # type: ignore[override]
+        scheduling.ask_for_priority(True)  # a write that waits here for the CPU does not feed the board's watchdog
         with suppress(OSError):
             request.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             self._serve(request)

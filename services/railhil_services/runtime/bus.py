@@ -127,5 +127,5 @@ class Writer:
             self._claimed_at = time.monotonic()
 
     def _collect(self, timeout: float) -> None:
-        while self.link.outstanding and (granted := self.link.reply(timeout)) is not None:
+        if (granted := self.link.collect(timeout)) is not None:
             self._holding = bool(granted)

@@ -39,12 +39,10 @@ class Heartbeat:
             beats += 1
             pause = _PAUSE if (node.active and node.healthy) or beats > _FIRST_BEATS else _FIRST_PAUSES
         self._send([self._registry.withdrawal(self._service.instance)])
-        while self._link.outstanding and self._link.reply(link.TIMEOUT) is not None:
-            pass
+        self._link.collect(link.TIMEOUT)
 
     def _send(self, commands: list[link.Command]) -> None:
         """The replies are collected on the next beat, which saves waking up for them."""
-        while self._link.outstanding and self._link.reply(0.0) is not None:
-            pass
+        self._link.collect(0.0)
         if self._link.open(_FIRST_PAUSES):
             self._link.send(*commands)

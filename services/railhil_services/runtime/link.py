@@ -120,6 +120,13 @@ class Link:
             self._drop(error)
         return None
 
+    def collect(self, timeout: float) -> Any:
+        """Takes every outstanding reply that comes in time. Returns the last, or None if there was none."""
+        last = None
+        while (reply := self.reply(timeout)) is not None:
+            last = reply
+        return last
+
     def close(self) -> None:
         if self.connected:
             self.connected = False

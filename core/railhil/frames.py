@@ -135,6 +135,7 @@ class Timing:
     jitter: float = 0.0
     latency: float = 0.0
     late: bool = False
+    late_services: list[str] = field(default_factory=list)
 
 
 @dataclass(slots=True)
@@ -165,9 +166,16 @@ class Actuation:
 
 
 @dataclass(slots=True)
+class TrueMotion:
+    position: float
+    speed: float
+
+
+@dataclass(slots=True)
 class Measurement:
     sensors: Sensors
     watchdog_tripped: bool = False
+    true_motion: TrueMotion | None = None
 
 
 @dataclass(slots=True)

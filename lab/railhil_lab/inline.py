@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from railhil.control.law import failure_event, law_event
 from railhil.control.roles import LAWS, build_law
 from railhil.errors import InputError
-from railhil.frames import Timing
+from railhil.frames import Timing, TrueMotion
 from railhil.model.faults import Fault
 from railhil.model.scenario import Scenario
 from railhil_lab.ticks import Ending, Happening, Item, Tick
@@ -28,7 +28,7 @@ def run_inline(
         if interrupted():
             sequencer.outcome = "aborted"
             break
-        state = sequencer.begin(twin.sensors)
+        state = sequencer.begin(twin.sensors, TrueMotion(twin.truth.position, twin.truth.speed))
         published = time.perf_counter()
         commands = {}
         for role, law in laws.items():

@@ -26,7 +26,7 @@ class Happening(NamedTuple):
 
 
 class Ending(NamedTuple):
-    """`outcome` is stopped, time, time_limit, aborted or failed; `failure` says why the rig tripped, if it did."""
+    """`outcome` is stopped, time, time_limit, stuck, aborted or failed; `failure` says why the rig tripped."""
 
     outcome: str
     failure: str

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from railhil.frames import Actuation, Applied, Event, Measurement
+from railhil.frames import Actuation, Applied, Event, Measurement, TrueMotion
 from railhil.model.faults import Fault
 from railhil.model.scenario import Scenario
 from railhil.v1 import frames_pb2 as pb
@@ -109,5 +109,7 @@ class PlantService(Follower):
 
     def _publish(self) -> None:
         self.tick = self._twin.tick
-        self.publish("sensors", Measurement(self._twin.sensors, self._runout is not None), self.tick)
-        self.publish("truth", self._twin.truth, self.tick)
+        truth = self._twin.truth
+        motion = TrueMotion(truth.position, truth.speed)
+        self.publish("sensors", Measurement(self._twin.sensors, self._runout is not None, motion), self.tick)
+        self.publish("truth", truth, self.tick)

@@ -15,8 +15,10 @@ from railhil_lab.recording import Recording, join_segments
 from railhil_lab.scoring.result import Result
 
 RAILHIL = [sys.executable, "-m", "railhil_lab"]
-SHORT_STOP = ["start.speed=18 km/h", "driver.0.at=0.2 s", "faults=[]", "expect={}"]
-COASTING = ["start.speed=18 km/h", "track={}", "driver=[]", "faults=[]", "expect={}", "until=never"]
+# No test may depend on how fast the machine is.
+ANY_TIMING = ["timing={degraded_above: 100 percent, failed_above: 100 percent, fail_safe_time: 1 h}"]
+SHORT_STOP = ["start.speed=18 km/h", "driver.0.at=0.2 s", "faults=[]", "expect={}", *ANY_TIMING]
+COASTING = ["start.speed=18 km/h", "track={}", "driver=[]", "faults=[]", "expect={}", "until=never", *ANY_TIMING]
 
 
 def railhil(*arguments, **options):

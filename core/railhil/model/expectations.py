@@ -1,5 +1,6 @@
 """The figures that a run is scored by, and the limits that a scenario sets on them."""
 
+from collections.abc import Collection
 from typing import Any, NamedTuple, Self
 
 from pydantic import model_validator
@@ -96,12 +97,12 @@ class Expectation(NamedTuple):
             raise problem("min is above max", "expect", name)
         return cls(name, figure, minimum, maximum, limits.includes or (), limits.excludes or ())
 
-    def holds(self, value: Any) -> bool:
-        """A figure that the run did not produce meets no expectation."""
+    def holds(self, value: Any, unjudged: Collection[int] = ()) -> bool:
+        """A figure that the run did not produce meets no expectation. Nor is an `unjudged` axle or car cleared."""
         if value is None:
             return False
         if isinstance(value, list):
-            return set(self.includes) <= set(value) and not set(self.excludes) & set(value)
+            return set(self.includes) <= set(value) and not set(self.excludes) & {*value, *unjudged}
         return (self.minimum is None or value >= self.minimum) and (self.maximum is None or value <= self.maximum)
 
 

@@ -25,6 +25,8 @@ from railhil.model.signals import Source
 from railhil.model.track import Track
 from railhil.model.train import Train
 
+_NEVER = 2.0**53  # ticks
+
 
 def _word_or_quantity(words: tuple[str, ...], si_unit: str, example: str) -> PlainValidator:
     def read(value: Any) -> float | str:
@@ -114,6 +116,17 @@ class Switch(Model):
     seed: bool = True  # when the twin takes over from hardware, start it from the measured state
 
 
+Percent = Annotated[float, u.reads("percent", "5 percent"), u.writes("percent"), u.TEXT, Field(ge=0, le=100)]
+
+
+class TimingLimits(Model):
+    """What a real-time run is judged by. The first two are shares of late ticks."""
+
+    degraded_above: Percent = 1.0
+    failed_above: Percent = 5.0
+    fail_safe_time: u.Time = 0.5  # in all, where the scenario did not script it
+
+
 class Scenario(Model):
     format: Format
     name: str = "scenario"
@@ -134,6 +147,7 @@ class Scenario(Model):
     switches: tuple[Switch, ...] = ()
     until: Until = "stopped"
     time_limit: Annotated[u.Time, u.POSITIVE] | None = None  # for `until: stopped`
+    timing: TimingLimits = Field(default_factory=TimingLimits)
     expect: dict[str, Limits] = Field(default_factory=dict)
 
     @property
@@ -170,7 +184,7 @@ class Scenario(Model):
         return any(source not in (None, "twin") for source in (self.source, *(switch.to for switch in self.switches)))
 
     def tick_at(self, time: float) -> int:
-        return round(time * self.rate)
+        return round(min(time * self.rate, _NEVER))
 
     @model_validator(mode="after")
     def _fits_the_train(self) -> Self:

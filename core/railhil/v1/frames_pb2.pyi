@@ -253,16 +253,18 @@ class Estimate(_message.Message):
     def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ..., first_car: _Optional[_Iterable[int]] = ..., brake_force: _Optional[_Iterable[float]] = ..., uncertainty: _Optional[_Iterable[float]] = ..., design_force: _Optional[_Iterable[float]] = ..., published_force: _Optional[_Iterable[float]] = ..., applications: _Optional[_Iterable[_Union[BrakeApplication, _Mapping]]] = ...) -> None: ...
 
 class Timing(_message.Message):
-    __slots__ = ("started", "jitter", "latency", "late")
+    __slots__ = ("started", "jitter", "latency", "late", "late_services")
     STARTED_FIELD_NUMBER: _ClassVar[int]
     JITTER_FIELD_NUMBER: _ClassVar[int]
     LATENCY_FIELD_NUMBER: _ClassVar[int]
     LATE_FIELD_NUMBER: _ClassVar[int]
+    LATE_SERVICES_FIELD_NUMBER: _ClassVar[int]
     started: float
     jitter: float
     latency: float
     late: bool
-    def __init__(self, started: _Optional[float] = ..., jitter: _Optional[float] = ..., latency: _Optional[float] = ..., late: _Optional[bool] = ...) -> None: ...
+    late_services: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, started: _Optional[float] = ..., jitter: _Optional[float] = ..., latency: _Optional[float] = ..., late: _Optional[bool] = ..., late_services: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Seed(_message.Message):
     __slots__ = ("speed", "position", "cylinder_pressure", "motor_torque")
@@ -308,15 +310,25 @@ class Actuation(_message.Message):
     residuals: Residuals
     def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ..., applied: _Optional[_Union[Applied, _Mapping]] = ..., timing: _Optional[_Union[Timing, _Mapping]] = ..., faults: _Optional[_Iterable[str]] = ..., source: _Optional[str] = ..., seed: _Optional[_Union[Seed, _Mapping]] = ..., measured_pressure: _Optional[_Iterable[float]] = ..., residuals: _Optional[_Union[Residuals, _Mapping]] = ...) -> None: ...
 
+class TrueMotion(_message.Message):
+    __slots__ = ("position", "speed")
+    POSITION_FIELD_NUMBER: _ClassVar[int]
+    SPEED_FIELD_NUMBER: _ClassVar[int]
+    position: float
+    speed: float
+    def __init__(self, position: _Optional[float] = ..., speed: _Optional[float] = ...) -> None: ...
+
 class Measurement(_message.Message):
-    __slots__ = ("header", "sensors", "watchdog_tripped")
+    __slots__ = ("header", "sensors", "watchdog_tripped", "true_motion")
     HEADER_FIELD_NUMBER: _ClassVar[int]
     SENSORS_FIELD_NUMBER: _ClassVar[int]
     WATCHDOG_TRIPPED_FIELD_NUMBER: _ClassVar[int]
+    TRUE_MOTION_FIELD_NUMBER: _ClassVar[int]
     header: Header
     sensors: Sensors
     watchdog_tripped: bool
-    def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ..., sensors: _Optional[_Union[Sensors, _Mapping]] = ..., watchdog_tripped: _Optional[bool] = ...) -> None: ...
+    true_motion: TrueMotion
+    def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ..., sensors: _Optional[_Union[Sensors, _Mapping]] = ..., watchdog_tripped: _Optional[bool] = ..., true_motion: _Optional[_Union[TrueMotion, _Mapping]] = ...) -> None: ...
 
 class Truth(_message.Message):
     __slots__ = ("header", "position", "speed", "acceleration", "car_speed", "wheel_speed", "axle_load", "rail_force", "brake_force", "motor_force", "friction", "coupler_force", "air_used", "front_position")

@@ -36,6 +36,7 @@ def write_page(
     sections: Iterable[Section],
     *,
     subtitle: str = "",
+    beside_verdict: str = "",
     warnings: Sequence[str] = (),
 ) -> None:
     """Every string is shown as text. A table cell that reads "pass", "fail" or "miss" is coloured."""
@@ -45,6 +46,7 @@ def write_page(
         title=title,
         subtitle=subtitle,
         verdict=verdict,
+        beside_verdict=beside_verdict,
         mood={True: "passed", False: "failed", None: "neutral"}[passed],
         warnings=warnings,
         sections=list(sections),

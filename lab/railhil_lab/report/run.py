@@ -11,6 +11,7 @@ from railhil_lab.scoring.result import Result
 SECTIONS = (
     outcome.expectations,
     outcome.key_figures,
+    outcome.stations,
     outcome.events,
     motion.section,
     axles.section,
@@ -33,5 +34,6 @@ def write_report(result: Result, path: Path) -> None:
         result.passed,
         [section for build in SECTIONS if (section := build(run))],
         subtitle=result.scenario.description,
+        beside_verdict="" if result.clockwork.line in result.verdict else result.timing_line,
         warnings=outcome.warnings(result),
     )

@@ -37,12 +37,11 @@ class AdhesionScorer:
     def percent(self) -> float | None:
         return 100 * self._achieved / self._available if self._available else None
 
-    def add(self, tick: Tick, wheels: WheelScorer) -> None:
+    def add(self, tick: Tick, faults: list[Fault], wheels: WheelScorer) -> None:
         truth, state, actuation = tick.truth, tick.state, tick.actuation
         if not (truth and state and actuation):
             return
-        for text in actuation.faults:
-            fault = Fault.model_validate_json(text)
+        for fault in faults:
             self._rail = fault.rail or self._rail
             self._shoe_factor = self._shoe_factor if fault.brake_friction is None else fault.brake_friction
         if tick.index % self._stride or not state.demand.braking or abs(truth.speed) < _COUNTS_ABOVE:

@@ -3,12 +3,21 @@
 from collections.abc import Iterable
 from typing import Any
 
-from railhil.control.estimator.diagnosis import FAULTY
+from railhil.control.estimator.diagnosis import FAULTY, HEALTHY
 from railhil.frames import BrakeApplication
 
 
 def faulty_cars(applications: Iterable[BrakeApplication]) -> list[int]:
-    groups = [group for application in applications for group in application.cars if group.diagnosis in FAULTY]
+    return _cars_found(applications, FAULTY)
+
+
+def unjudged_cars(applications: Iterable[BrakeApplication], cars: int) -> set[int]:
+    """Those whose brake was never seen at work well enough to be called sound or faulty."""
+    return set(range(1, cars + 1)) - set(_cars_found(applications, (HEALTHY, *FAULTY)))
+
+
+def _cars_found(applications: Iterable[BrakeApplication], diagnoses: tuple[str, ...]) -> list[int]:
+    groups = [group for application in applications for group in application.cars if group.diagnosis in diagnoses]
     return sorted({car for group in groups for car in range(group.first, group.last + 1)})
 
 

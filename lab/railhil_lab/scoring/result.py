@@ -1,6 +1,7 @@
 """A scored run."""
 
 import hashlib
+import math
 import struct
 from collections import Counter
 from collections.abc import Iterable
@@ -11,20 +12,26 @@ from typing import Any, NamedTuple
 
 from railhil.frames import Applied, BrakeApplication, Sensors
 from railhil.model.expectations import METRICS, Expectation
+from railhil.model.faults import Fault
 from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
 from railhil.model.signals import BOARDS_IN_CONTROL
 from railhil_lab.scoring import brakes
 from railhil_lab.scoring.adhesion import AdhesionScorer
+from railhil_lab.scoring.coverage import Coverage
+from railhil_lab.scoring.fail_safes import FailSafeScorer
+from railhil_lab.scoring.headway import HeadwayScorer
 from railhil_lab.scoring.interventions import InterventionScorer
-from railhil_lab.scoring.journey import JourneyScorer
+from railhil_lab.scoring.journey import JourneyScorer, Station
 from railhil_lab.scoring.protection import ProtectionScorer
-from railhil_lab.scoring.sensed import NEEDS_TRUTH, as_sensed
+from railhil_lab.scoring.sensed import as_sensed
 from railhil_lab.scoring.stopping import StopScorer
-from railhil_lab.scoring.timing import TimingScorer
+from railhil_lab.scoring.timing import NOT_REAL_TIME, TimingScorer
 from railhil_lab.scoring.trace import Trace
+from railhil_lab.scoring.warnings import warnings_of
 from railhil_lab.scoring.wheels import WheelScorer
 from railhil_lab.ticks import Ending, Happening, Item, Tick
+from railhil_services.watchdog import AT_REST
 
 SUMMARY_FORMAT = 1
 _SENSED = attrgetter("wheel_speed", "acceleration", "cylinder_pressure", "coupler_force", "motor_torque", "car_mass")
@@ -49,7 +56,10 @@ class Result:
         self.ending = Ending("failed", "the recording ends before the run did", 0)
         self.trace = Trace(scenario.period, max(_TRACED_AXLE_TICKS // self.layout.axles, 500) if keep is None else keep)
         self.stop = StopScorer(scenario.train)
-        self.clockwork = TimingScorer(scenario.period, paced=clock == "realtime")
+        self.headway = HeadwayScorer(scenario.period)
+        self.coverage = Coverage(self.layout, scenario.period)
+        self.fail_safes = FailSafeScorer(scenario.period)
+        self.clockwork = TimingScorer(scenario.period, scenario.timing, self.fail_safes, paced=clock == "realtime")
         self._wheels = WheelScorer(self.layout, scenario.period)
         self._protection = ProtectionScorer(self.layout.axles, scenario.period)
         self._adhesion = AdhesionScorer(scenario, self.layout)
@@ -59,9 +69,9 @@ class Result:
         self._interventions = InterventionScorer()
         self._applications: dict[float, BrakeApplication] = {}  # by start: a later word on one replaces the earlier
         self._digest = hashlib.sha256()
-        self._saturated_ticks = self._fallback_ticks = self._whole_ticks = 0
-        self._lost: list[str] = []
+        self._saturated_ticks = 0
         self._has_truth = False
+        self.last_source = "twin"
         self.source_ticks: Counter[str] = Counter()
         # Once the boards have been in control, the twin's truth is that of another train.
         self.from_sensors = any(s in BOARDS_IN_CONTROL for s in (scenario.source, *(w.to for w in scenario.switches)))
@@ -76,10 +86,14 @@ class Result:
 
     def _add(self, tick: Tick) -> None:
         if tick.actuation:
-            self.source_ticks[tick.actuation.source] += 1
+            self.last_source = tick.actuation.source
+            self.source_ticks[self.last_source] += 1
             self.from_sensors |= tick.actuation.source in BOARDS_IN_CONTROL
         if self.from_sensors:
             tick = replace(tick, truth=as_sensed(tick.state, self.layout) if tick.state else None)
+            if tick.state:
+                self.coverage.add_sensed(tick.state)
+        self.coverage.add(tick)
         state, truth, time = tick.state, tick.truth, tick.index * self.scenario.period
         self.trace.add(tick)
         self._interventions.add(tick)
@@ -89,20 +103,20 @@ class Result:
         if truth:
             self._has_truth = True
             self.stop.add(time, truth.position, truth.speed, truth.acceleration, demand)
+            self.headway.add(truth.position, truth.speed, demand)
             if self._journey is not None:
-                self._journey.add(time, truth, bool(demand and demand.brake))
+                self._journey.add(time, truth, demand)
             self._wheels.add(truth, pulling=bool(demand and demand.traction and not demand.emergency))
         if state and tick.actuation:
             applied = tick.actuation.applied
+            faults = [Fault.model_validate_json(text) for text in tick.actuation.faults]
             if truth:
                 self._protection.add(applied.valve, state.motion.standstill, truth.speed)
             if truth and not self.from_sensors:
-                self._adhesion.add(tick, self._wheels)
-            self._whole_ticks += 1
+                self._adhesion.add(tick, faults, self._wheels)
             self._digest.update(_bits(state.sensors, applied))
             self.clockwork.add(tick.actuation.timing)
-            self._lost = applied.fallbacks
-            self._fallback_ticks += bool(applied.fallbacks)
+            self.fail_safes.add(tick.actuation, faults)
             brake = tick.commands.get("deceleration")
             in_control = "deceleration" not in applied.fallbacks and not applied.emergency
             self._saturated_ticks += bool(brake and brake.saturated and in_control)
@@ -116,60 +130,108 @@ class Result:
         return self._digest.hexdigest()
 
     @cached_property
+    def stations(self) -> list[Station]:
+        finished = self.ending.outcome == "stopped" and not self.ending.failure
+        return self._journey.stations(finished=finished and not self._told("driven")) if self._journey else []
+
+    @cached_property
+    def observed(self) -> dict[str, Any]:
+        """What the scorers saw. Where sensors were missing, the true figure may be worse."""
+        if not self._has_truth:
+            return {}
+        found = self.stop.metrics() | self._wheels.metrics() | self._protection.metrics()
+        found |= self._journey.metrics(self.stations) if self._journey else {}
+        return found | {
+            "rollback_m": self.headway.rollback,
+            "adhesion_used_pct": self._adhesion.percent,
+            "interventions": self._interventions.count,
+            "faulty_cars": brakes.faulty_cars(self.applications) if self.applications else None,
+            "saturated_time_s": self._saturated_ticks * self.scenario.period,
+            "fallback_time_s": self.fail_safes.time,
+        }
+
+    @cached_property
     def metrics(self) -> dict[str, Any]:
-        """By their keys in summary.json."""
-        found = self.stop.metrics() | self._wheels.metrics() | self._protection.metrics() if self._has_truth else {}
-        found |= self._journey.metrics() if self._journey else {}
-        found["adhesion_used_pct"] = self._adhesion.percent
-        found["interventions"] = self._interventions.count
-        found["faulty_cars"] = brakes.faulty_cars(self.applications) if self.applications else None
-        found["saturated_time_s"] = self._saturated_ticks * self.scenario.period
-        found["fallback_time_s"] = self._fallback_ticks * self.scenario.period
-        found |= dict.fromkeys(NEEDS_TRUTH if self.from_sensors else ())
-        return {figure.key: found.get(figure.key) for figure in METRICS.values()}
+        """By their keys in summary.json. None for a figure that could not be measured."""
+        found = self.observed | dict.fromkeys(self.coverage.unmeasured())
+        return {figure.key: _if_a_number(found.get(figure.key)) for figure in METRICS.values()}
 
     @cached_property
     def timing(self) -> dict[str, Any]:
         return self.clockwork.figures()
 
+    @property
+    def timing_line(self) -> str:
+        return self.clockwork.line and f"Timing: {self.clockwork.line}"
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        return warnings_of(self)
+
     @cached_property
     def checks(self) -> list[Check]:
         values = self.metrics | self.timing
-        return [
-            Check(expectation, values[expectation.figure.key], expectation.holds(values[expectation.figure.key]))
-            for expectation in self.scenario.expectations
-        ]
+        if self.clock != "realtime":
+            values["late_ticks"] = None  # there were no deadlines to miss
+        unjudged = {
+            "faulty_cars": brakes.unjudged_cars(self.applications, self.layout.cars),
+            "slid_axles": set(self.coverage.blind_axles),
+            "slipped_axles": set(self.coverage.blind_axles),
+        }
+        checks = []
+        for expectation in self.scenario.expectations:
+            value, unknown = values[expectation.figure.key], unjudged.get(expectation.figure.key, set())
+            passed = expectation.holds(value, unknown)
+            checks.append(Check(expectation, value if passed or not expectation.holds(value) else None, passed))
+        return checks
 
-    @property
+    @cached_property
     def rig_failure(self) -> str:
         """Why this run's figures say nothing about the controllers as they were configured; empty if they do."""
-        scripted = {fault.service_lost for fault in self.scenario.faults}
-        if self.ending.failure:
-            return self.ending.failure
-        if self.ending.outcome == "aborted":
-            return "the run was interrupted"
-        if refused := [event.text for event in self.events if event.kind == "switch_failed"]:
-            return refused[0]
-        if lost := [role for role in self._lost if role not in scripted]:
-            return f"the {' and '.join(lost)} service was lost and did not come back"
-        if self._whole_ticks < self.ending.ticks:
-            return f"the recording lacks {self.ending.ticks - self._whole_ticks} of {self.ending.ticks} ticks"
-        return ""
+        ending, lost = self.ending, self.fail_safes.lost_now
+        # Being stopped from outside is the only way in which an endless run can end.
+        interrupted = ending.outcome == "aborted" and not (self.scenario.until == "never" and ending.ticks)
+        causes = (
+            ending.failure if ending.ticks else self._told("damage") or ending.failure,
+            self._told("damage"),
+            "the run was interrupted" if interrupted else "",
+            self._told("switch_failed"),
+            f"the {' and '.join(lost)} service was lost and did not come back" if lost else "",
+            self.coverage.lack(ending.ticks),
+            self.clockwork.line if self.clockwork.verdict == NOT_REAL_TIME else "",
+        )
+        return next(filter(None, causes), "")
 
     @property
     def passed(self) -> bool:
-        return not self.rig_failure and self.ending.outcome != "time_limit" and all(c.passed for c in self.checks)
+        return not self.rig_failure and not self._unfinished and all(check.passed for check in self.checks)
 
     @property
     def verdict(self) -> str:
         """One line for a person."""
         if self.rig_failure:
             return f"RIG FAILED: {self.rig_failure}"
-        if self.ending.outcome == "time_limit":
-            return f"FAILED: the train had not stopped at the time limit of {self.scenario.longest_time:g} s"
+        if self._unfinished:
+            return f"FAILED: {self._unfinished}"
         if missed := [check.expectation.name for check in self.checks if not check.passed]:
             return f"FAILED: {', '.join(missed)}"
         return "PASSED" if self.checks else "PASSED (the scenario expects nothing)"
+
+    @property
+    def _unfinished(self) -> str:
+        """Why the run did not end as its scenario asks; empty if it did."""
+        if self.ending.outcome == "stuck":
+            return self._told("stuck") or "the train could get no further"
+        if self.ending.outcome != "time_limit":
+            return ""
+        limit = f"the time limit of {self.scenario.longest_time:g} s"
+        if abs(self.observed.get("final_speed_mps", 0.0)) < AT_REST:
+            return f"the train was at rest, but the run had not finished at {limit}"
+        return f"the train had not stopped at {limit}"
+
+    def _told(self, kind: str) -> str:
+        """The text of the first such event."""
+        return next((event.text for event in self.events if event.kind == kind), "")
 
     @property
     def exit_code(self) -> int:
@@ -182,6 +244,7 @@ class Result:
             "clock": self.clock,
             "passed": self.passed,
             "verdict": self.verdict,
+            "warnings": self.warnings,
             "outcome": self.ending.outcome,
             "scored_from": "sensors" if self.from_sensors else "truth",
             "sources": list(self.source_ticks),
@@ -190,6 +253,7 @@ class Result:
             "timing": self.timing,
             "expectations": [_described(check) for check in self.checks],
             "stops": [brakes.described(application) for application in self.applications],
+            "stations": [{"mark_m": mark, "error_m": error} for mark, error in self.stations],
             "events": [
                 {
                     "time_s": event.tick * self.scenario.period,
@@ -200,6 +264,10 @@ class Result:
                 for event in self.events
             ],
         }
+
+
+def _if_a_number(value: Any) -> Any:
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def _bits(sensors: Sensors, applied: Applied) -> bytes:

@@ -7,8 +7,6 @@ from railhil.model.layout import Layout
 from railhil.truth import Truth
 
 _CRAWL = 1.0  # m/s; below it, a toothed wheel's reading is too old to show a slip
-# What cannot be scored this way.
-NEEDS_TRUTH = ("air_used_m3", "adhesion_used_pct", "false_standstill_time_s")
 
 
 def as_sensed(state: State, layout: Layout) -> Truth:

@@ -14,25 +14,18 @@ class StopScorer:
     def __init__(self, train: Train) -> None:
         self._train = train
         self._time = self._position = self._speed = self._travelled = 0.0
-        self._lowest = self._highest = self._back = self._forth = self._deceleration = 0.0
-        self._reverse = False
+        self._deceleration = 0.0
         self.began: tuple[float, float, float] | None = None  # time, position, speed
         self.stopped: tuple[float, float] | None = None
         self.demands: list[tuple[float, float]] = []  # time and deceleration, at each change during the stop
 
     def add(self, time: float, position: float, speed: float, acceleration: float, demand: Demand | None) -> None:
         self._travelled += abs(position - self._position)
-        if position > self._position:
-            self._highest, self._forth = max(self._highest, position), max(self._forth, position - self._lowest)
-        else:
-            self._lowest, self._back = min(self._lowest, position), max(self._back, self._highest - position)
         self._time, self._position, self._speed = time, position, speed
         if abs(speed) > AT_REST:
             self._deceleration = max(self._deceleration, -math.copysign(1.0, speed) * acceleration)
-        if demand is not None:
-            self._reverse = demand.reverse
-            if self.began is None and demand.braking and abs(speed) > AT_REST:
-                self.began = time, position, speed
+        if demand is not None and self.began is None and demand.braking and abs(speed) > AT_REST:
+            self.began = time, position, speed
         if self.began is None or self.stopped is not None:
             return
         if demand is not None:
@@ -66,7 +59,6 @@ class StopScorer:
             "run_time_s": self._time,
             "travelled_m": self._travelled,
             "final_speed_mps": self._speed,
-            "rollback_m": self._forth if self._reverse else self._back,
             "stop_distance_m": distance,
             "stop_time_s": time,
             "planned_distance_m": planned,

@@ -1,25 +1,41 @@
-"""How the loop kept time."""
+"""How the loop kept time, and whether that was good enough to call real time."""
 
 from array import array
+from collections import Counter
 from typing import Any
 
 import numpy as np
 
 from railhil.frames import Floats, Timing
+from railhil.model.scenario import TimingLimits
+from railhil_lab.scoring.fail_safes import FailSafeScorer
+from railhil_services.watchdog import WATCHDOG_TIME
+
+ON_TIME, DEGRADED, NOT_REAL_TIME = "on time", "degraded", "not real time"
+
+_FOR_A_MACHINE = "close other programs, allow real-time priority, lower `rate`, or use --clock lockstep on the twin"
+_FOR_A_LAW = "make its step faster, or else " + _FOR_A_MACHINE
 
 
 class TimingScorer:
-    def __init__(self, period: float, paced: bool) -> None:
+    def __init__(self, period: float, limits: TimingLimits, fail_safes: FailSafeScorer, *, paced: bool) -> None:
         self._period = period
+        self._limits = limits
+        self._fail_safes = fail_safes
         self._paced = paced
         self._started, self._jitter, self._latency = array("d"), array("d"), array("d")
         self._late = 0
+        self._late_by_service: Counter[str] = Counter()
+        self._stalled = 0.0  # s. The schedule slips after a stall, so however long it is, it makes one late tick.
 
     def add(self, timing: Timing) -> None:
         self._started.append(timing.started)
         self._jitter.append(timing.jitter)
         self._latency.append(timing.latency)
-        self._late += timing.late
+        if timing.late:
+            self._late += 1
+            self._late_by_service.update(timing.late_services)
+            self._stalled += timing.jitter if timing.jitter > WATCHDOG_TIME else 0.0
 
     @property
     def latencies(self) -> Floats:
@@ -33,11 +49,48 @@ class TimingScorer:
     def periods(self) -> Floats:
         return np.diff(self._started)
 
+    @property
+    def verdict(self) -> str | None:
+        """None where there were no deadlines."""
+        if not (self._paced and self._started):
+            return None
+        uncontrolled = self._fail_safes.unscripted_time + self._stalled
+        if self._late_percent > self._limits.failed_above or uncontrolled > self._limits.fail_safe_time:
+            return NOT_REAL_TIME
+        return DEGRADED if self._late_percent > self._limits.degraded_above or self._stalled else ON_TIME
+
+    @property
+    def line(self) -> str:
+        """The verdict for a person: the evidence and, unless all is well, who was late and what to try."""
+        if self.verdict is None:
+            return ""
+        facts = [f"{self._late} of {len(self._started)} ticks were late ({self._late_percent:.1f} %)"]
+        if self.verdict == ON_TIME:
+            return f"{ON_TIME}: {facts[0]}"
+        blamed, fail_safes = [service for service, _ in self._late_by_service.most_common(3)], self._fail_safes
+        if blamed:
+            facts[0] += ": " + ", ".join(f"{service} on {self._late_by_service[service]}" for service in blamed)
+        if self._stalled:
+            facts.append(f"the gateway or its machine stalled for {self._stalled:.2f} s")
+        if fail_safes.unscripted_time:
+            facts.append(fail_safes.in_words())
+        suspect = next(iter([*fail_safes.unscripted, *blamed]), "gateway")
+        advice = _FOR_A_MACHINE if suspect in ("gateway", "plant") or self._stalled else _FOR_A_LAW
+        if suspect in fail_safes.unscripted:
+            advice = f"see the events for why {suspect} was lost. If it was slow, {advice}"
+        return f"{self.verdict}: {'; '.join(facts)}. What to try: {advice}"
+
+    @property
+    def _late_percent(self) -> float:
+        return 100 * self._late / len(self._started)
+
     def figures(self) -> dict[str, Any]:
         return {
+            "verdict": self.verdict,
             "period_s": self._period,
             "ticks": len(self._started),
             "late_ticks": self._late,
+            "late_by_service": dict(self._late_by_service.most_common()),
             "latency_p50_s": _percentile(self.latencies, 50),
             "latency_p99_s": _percentile(self.latencies, 99),
             "jitter_p99_s": _percentile(self.jitters, 99),

@@ -8,6 +8,7 @@ from railhil.frames import Floats
 from railhil.model.signals import LIFE_MODULUS
 from railhil_services.boards.channel import Scaling
 from railhil_services.boards.driver import BadFrame, BoardError, Wiring, find_driver
+from railhil_services.boards.pulse import Pulse
 from railhil_services.boards.routing import position
 from railhil_services.runtime import scheduling
 from railhil_services.watchdog import WATCHDOG_TIME
@@ -15,6 +16,7 @@ from railhil_services.watchdog import WATCHDOG_TIME
 _CYCLE = 0.015  # s, when no tick sets the pace
 _REDIAL = 0.05  # s
 _ARMING_TIME = 1.0  # s that a board may take to clear its watchdog flag
+_STALL_MEMORY = 3.0  # s
 
 _log = logging.getLogger(__name__)
 
@@ -22,8 +24,9 @@ _log = logging.getLogger(__name__)
 class BoardWorker:
     """`inputs` are the last fresh and valid ones, in SI. While armed it writes the command, or safe values."""
 
-    def __init__(self, wiring: Wiring) -> None:
+    def __init__(self, wiring: Wiring, pulse: Pulse | None = None) -> None:
         self.wiring = wiring
+        self._pulse = pulse or Pulse()
         self.inputs: Floats | None = None
         self.stalled = False
         self._driver = find_driver(wiring.board.driver)(wiring)
@@ -58,15 +61,21 @@ class BoardWorker:
     def problem(self) -> str:
         """Why the board cannot be relied on; empty if it can."""
         if self.stalled:
-            return f"the gateway gave it no command for {WATCHDOG_TIME * 1000:.0f} ms"
-        if self.age > self.wiring.board.timeout:
-            return self._complaint or "it is silent"
+            return f"the gateway or its machine stalled, and gave it no command for {WATCHDOG_TIME * 1000:.0f} ms"
+        if (age := self.age) > (timeout := self.wiring.board.timeout):
+            # While the gateway was not running it could not listen, so that time is not the board's silence.
+            stall = self._pulse.stalled_since(self._good_at) if self.inputs is not None else 0.0
+            if age - stall > timeout:
+                excused = age - stall < 2 * timeout and stall > timeout / 2
+                return _after_a_stall(stall, "it is not back") if excused else self._complaint or "it is silent"
         if (
             self.watchdog_tripped
             and (armed_at := self._armed_at) is not None
             and time.monotonic() - armed_at > _ARMING_TIME
         ):
-            return "its own watchdog has tripped"
+            stall = self._pulse.stalled_since(time.monotonic() - _STALL_MEMORY)
+            tripped = "its own watchdog has tripped"
+            return _after_a_stall(stall, tripped) if stall > WATCHDOG_TIME / 2 else tripped
         return ""
 
     def arm(self) -> None:
@@ -82,6 +91,7 @@ class BoardWorker:
     def drive(self, outputs: Floats | None) -> None:
         """None for the safe values."""
         if outputs is not None or self._command is not None:
+            self._note_stall(self._command)
             self._command = None if outputs is None else (outputs, time.monotonic())
             self._wake.set()
 
@@ -123,11 +133,16 @@ class BoardWorker:
 
     def _outputs(self) -> Floats:
         command = self._command
-        self.stalled |= command is not None and time.monotonic() - command[1] > WATCHDOG_TIME
+        self._note_stall(command)
         values = (self.safe if command is None or self.stalled else command[0]).copy()
         if self._gateway_life is not None:
             values[self._gateway_life] = self._life_sent = (self._life_sent + 1) % LIFE_MODULUS
         return self._out.to_raw(values)
+
+    def _note_stall(self, command: tuple[Floats, float] | None) -> None:
+        """Both threads look, because after a stall of the whole process either may wake first."""
+        if command is not None and self._armed_at is not None and time.monotonic() - command[1] > WATCHDOG_TIME:
+            self.stalled = True
 
     def _take(self, raw: Floats) -> None:
         values, complaint = self._in.to_si(raw)
@@ -140,3 +155,7 @@ class BoardWorker:
             self._complaint = complaint
         else:
             self.inputs, self._good_at, self._complaint = values, time.monotonic(), ""
+
+
+def _after_a_stall(stall: float, effect: str) -> str:
+    return f"the gateway or its machine stalled for {stall * 1000:.0f} ms, and {effect}"

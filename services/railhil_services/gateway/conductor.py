@@ -1,6 +1,7 @@
 """One run on the cluster, from its announcement to its end."""
 
 import time
+from collections.abc import Callable
 
 from railhil.control.roles import CONTROLLERS
 from railhil.frames import Actuation, Event, Timing
@@ -25,7 +26,10 @@ _BLIND_TIME = 3.0  # s that a tripped run goes on without sensors
 
 
 class Conductor:
-    """RPCs may set `paused` and `aborted` at any time, and use `sequencer` under the service's lock."""
+    """RPCs may set `paused` and `aborted` at any time, and use `sequencer` under the service's lock.
+
+    Once `abandoned` gives a cause, the train is braked to rest and the run fails with that cause.
+    """
 
     def __init__(
         self,
@@ -56,6 +60,7 @@ class Conductor:
             io_map=hardware.plan.map.to_json() if hardware.plan else "",
         )
         self.paused = self.aborted = False
+        self.abandoned: Callable[[], str] = lambda: ""
         self.late_ticks = 0
         self._origin = self._last_began = 0.0
         self._connections = 0
@@ -105,6 +110,12 @@ class Conductor:
             self._fail("another gateway has taken over")
         elif self.aborted and not self.sequencer.outcome:
             self.sequencer.outcome = "aborted"
+        elif cause := self.abandoned():
+            self.paused = False
+            if self.run.phase == pb.PHASE_PREPARING:
+                self._fail(cause)
+            else:
+                self.sequencer.trip(cause)
         return not self.sequencer.outcome
 
     def _tick(self) -> None:
@@ -116,15 +127,19 @@ class Conductor:
         began = time.monotonic()
         with service.lock:
             self._watch_boards()
-            state = sequencer.begin(self.sources.sensors(inbox.sensors))
+            truth = inbox.true_motion if self.sources.needs_twin else None
+            state = sequencer.begin(self.sources.sensors(inbox.sensors), truth)
         frame = service.encoded("state", state, tick, valid=fresh)
         published = time.monotonic()
         service.writer.publish("state", frame)
-        complete = self._await_commands()
+        late = self._await_commands()
         answered = time.monotonic()
 
-        overran = self._paced and jitter + answered - began > sequencer.scenario.period
-        timing = Timing(began - self._origin, jitter, answered - published, overran or not (fresh and complete))
+        if not fresh:
+            late.append("plant")
+        if not late and self._paced and jitter + answered - began > sequencer.scenario.period:
+            late.append("gateway")
+        timing = Timing(began - self._origin, jitter, answered - published, late=bool(late), late_services=late)
         with service.lock:
             actuation = sequencer.finish(timing, self.sources.valve_requests)
             self.sources.route(actuation)
@@ -189,18 +204,18 @@ class Conductor:
             sequencer.odometry.change_sensors()
         return refusal
 
-    def _await_commands(self) -> bool:
-        """A controller that is known to be silent is not waited for, until it speaks again."""
+    def _await_commands(self) -> list[str]:
+        """Returns who was late. A controller that is known to be silent is not waited for, until it speaks again."""
         inbox, tick, patience = self._inbox, self.sequencer.tick, self._clock.patience_with_controllers
 
         def missing() -> list[str]:
             return [role for role in CONTROLLERS if inbox.answered[role] < tick and inbox.misses[role] < patience]
 
         if inbox.wait(lambda: not missing(), self._clock.command_waits()):
-            return True
-        for role in missing():
+            return []
+        for role in (late := missing()):
             inbox.misses[role] += 1
-        return False
+        return late
 
     def _let_observers_catch_up(self) -> None:
         """Unpaced, the streams would overtake them. One that stays behind is dropped until it speaks again."""

@@ -14,7 +14,7 @@ class Driver:
         self._scenario = scenario
         self._steps = deque(sorted(scenario.steps, key=lambda step: step.at))
         self._demand = Demand(reverse=scenario.start.speed < 0)
-        self._manual = False
+        self.manual = False
         self._fastest = None
         if scenario.driver == "fastest":
             self._fastest = FastestDriver(
@@ -34,7 +34,7 @@ class Driver:
 
     def take_over(self, demand: Demand) -> bool:
         """True the first time."""
-        first, self._manual = not self._manual, True
+        first, self.manual = not self.manual, True
         self._steps.clear()
         self._demand, self._fastest = demand, None
         return first

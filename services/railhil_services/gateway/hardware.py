@@ -2,6 +2,7 @@
 
 import logging
 
+from railhil_services.boards.pulse import Pulse
 from railhil_services.boards.wiring import Plan
 from railhil_services.boards.worker import BoardWorker
 from railhil_services.runtime.refusals import Busy
@@ -14,7 +15,8 @@ class Hardware:
 
     def __init__(self, plan: Plan | None) -> None:
         self.plan = plan
-        self.workers = [BoardWorker(wiring) for wiring in plan.boards] if plan else []
+        self._pulse = Pulse() if plan else None
+        self.workers = [BoardWorker(wiring, self._pulse) for wiring in plan.boards] if plan else []
         self.armed = False
         self.trip = ""
 
@@ -75,3 +77,5 @@ class Hardware:
     def close(self) -> None:
         for worker in self.workers:
             worker.close()
+        if self._pulse:
+            self._pulse.close()

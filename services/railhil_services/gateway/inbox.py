@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from railhil.control.roles import CONTROLLERS
-from railhil.frames import Sensors
+from railhil.frames import Sensors, TrueMotion
 from railhil.v1 import frames_pb2 as pb
 from railhil.wire import from_message, packed
 from railhil_services.gateway.sequencer import Sequencer
@@ -18,6 +18,7 @@ class Inbox:
         self._plant_tick = -1
         self._last: dict[str, tuple[bytes, Any]] = {}
         self.sensors: Sensors | None = None
+        self.true_motion: TrueMotion | None = None
         self.sensed_at = -1  # the gateway's tick to which `sensors` belong
         self.heard_at = 0  # the last tick on which anything came
         self.plant_tripped = False
@@ -76,6 +77,7 @@ class Inbox:
             return
         self.plant_tripped |= message.watchdog_tripped
         self._plant_tick, self.sensors = tick, sensors
+        self.true_motion = from_message(TrueMotion, message.true_motion) if message.HasField("true_motion") else None
         self.sensed_at = now if message.watchdog_tripped else tick
 
     def _fits(self, sensors: Sensors) -> bool:

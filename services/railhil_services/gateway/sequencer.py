@@ -1,20 +1,18 @@
 """What the gateway decides in a run. It has no clock and no I/O, so all three clocks share it."""
 
-import math
 from collections import deque
 from dataclasses import replace
 
 import numpy as np
 
 from railhil.control.odometry import Odometry
-from railhil.frames import APPLY, HOLD, VENT, Actuation, Event, Floats, Sensors, State, Timing
+from railhil.frames import APPLY, HOLD, VENT, Actuation, Event, Floats, Sensors, State, Timing, TrueMotion
 from railhil.model.faults import Fault
 from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
 from railhil_services.gateway.arbiter import Arbiter
 from railhil_services.gateway.driver import Driver
-
-_SETTLING_TIME = 1.0  # s at rest before a run counts as stopped
+from railhil_services.gateway.ending import DeadEnd, Rest, last_tick
 
 
 class Sequencer:
@@ -35,17 +33,18 @@ class Sequencer:
         self._faults = deque(sorted(scenario.faults, key=lambda fault: fault.at))
         self._applied = self.layout.released()
         self._mass = self.layout.car_mass
-        self._moved = False
-        self._ticks_at_rest = 0
-        self._settling_ticks = scenario.tick_at(_SETTLING_TIME)
-        self._last_tick, self._last_outcome = _limit(scenario)
+        self._rest, self._dead_end = Rest(scenario), DeadEnd(scenario)
+        self._last_tick, self._last_outcome = last_tick(scenario)
+        self._last_switch = max((scenario.tick_at(switch.at) for switch in scenario.switches), default=-1)
 
-    def begin(self, sensors: Sensors) -> State:
+    def begin(self, sensors: Sensors, truth: TrueMotion | None = None) -> State:
+        """`truth` only decides when the run ends. Without it, as on boards, the odometry has to."""
         if sensors.car_mass is not self._mass and np.count_nonzero(weighed := sensors.car_mass > 0) < len(weighed):
             # A failed load sensor must not leave a car unbraked.
             sensors = replace(sensors, car_mass=np.where(weighed, sensors.car_mass, self.layout.car_mass))
         self._mass = sensors.car_mass
         motion = self.odometry.step(sensors, self._applied)
+        self._motion = truth or TrueMotion(motion.position, 0.0 if motion.standstill else motion.speed)
         demand = self.driver.demand(self.tick, sensors, motion)
         if self.failure:
             demand = replace(demand, emergency=True)
@@ -72,6 +71,7 @@ class Sequencer:
         """Cut traction and apply the emergency brake for the rest of the run."""
         if not self.failure:
             self.failure = cause
+            self._dead_end.start_again()
             self.events.append(Event("trip", "gateway", f"{cause}: traction cut, emergency brake applied"))
 
     def _start(self, fault: Fault) -> str:
@@ -83,20 +83,22 @@ class Sequencer:
         return fault.to_json()
 
     def _outcome(self) -> str:
-        state = self.state
-        self._moved |= not state.motion.standstill
-        resting = state.motion.standstill and (self.driver.finished or bool(self.failure))
-        if resting and (state.demand.braking or (self._moved and not state.demand.traction)):
-            self._ticks_at_rest += 1
-        else:
-            self._ticks_at_rest = 0
-        if self._ticks_at_rest >= self._settling_ticks and (self.failure or self.scenario.until == "stopped"):
-            return "stopped"
+        if self.failure or self.scenario.until == "stopped":
+            stopped = self._rest.reached(self._motion, self.state.demand)
+            if not (self.failure or self.driver.finished):
+                self._rest.start_again()
+            elif stopped:
+                return "stopped"
+            if cause := self._hopeless():
+                self.events.append(Event("stuck", "gateway", cause))
+                return "stuck"
         return self._last_outcome if self.tick >= self._last_tick else ""
 
-
-def _limit(scenario: Scenario) -> tuple[float, str]:
-    """The tick on which the run ends at the latest, and its outcome then."""
-    if isinstance(scenario.until, float):
-        return scenario.tick_at(scenario.until), "time"
-    return scenario.tick_at(scenario.longest_time) if scenario.until == "stopped" else math.inf, "time_limit"
+    def _hopeless(self) -> str:
+        """Why the train will never stop as it should; empty while it still may."""
+        more_to_come = self.driver.manual or self._faults or self.tick <= self._last_switch
+        if self.failure or (self.driver.finished and not more_to_come):
+            return self._dead_end.with_handles_fixed(self._motion, self.state.demand)
+        if self.scenario.driver == "fastest" and not more_to_come:
+            return self._dead_end.on_a_journey(self._motion, self.state.demand)
+        return ""

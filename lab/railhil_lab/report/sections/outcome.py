@@ -10,16 +10,16 @@ _FIRST = ("stop_distance", "planned_distance", "distance_error", "stop_time", "m
 
 
 def warnings(result: Result) -> list[str]:
-    notes = []
+    notes = list(result.warnings)
     if result.rig_failure:
-        notes.append("The rig failed, so the figures below do not judge the controllers as they were configured.")
+        notes.insert(0, "The rig failed, so the figures below do not judge the controllers as they were configured.")
     if result.from_sensors:
         notes.append(
             "Boards have no truth, so this run is scored from its sensors. So is every curve that names the twin."
         )
     if saturated := result.metrics["saturated_time_s"]:
         notes.append(f"The brake was saturated for {saturated:.2f} s: the demand needed more force than it has.")
-    if fallback := result.metrics["fallback_time_s"]:
+    if (fallback := result.fail_safes.time) > result.fail_safes.unscripted_time:
         notes.append(f"A fail-safe action replaced a controller for {fallback:.2f} s.")
     return notes
 
@@ -37,6 +37,11 @@ def key_figures(run: Signals) -> Section:
     ordered = [METRICS[name] for name in dict.fromkeys((*_FIRST, *METRICS))]
     figures = [(each.label, shown(each, metrics[each.key])) for each in ordered if metrics[each.key] not in (None, [])]
     return Section("Key figures", figures=figures)
+
+
+def stations(run: Signals) -> Section | None:
+    rows = [(f"{mark:g} m", shown(METRICS["stop_error"], error)) for mark, error in run.result.stations]
+    return Section("Stations", table=Table(("Stop mark", "The front stood beyond it by"), rows)) if rows else None
 
 
 def events(run: Signals) -> Section:

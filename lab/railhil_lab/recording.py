@@ -1,16 +1,11 @@
-"""Reading recordings, including those that were cut short, and writing one without a recorder."""
+"""Reading recordings, including those that are cut short or damaged, and writing one without a recorder."""
 
-import struct
+import contextlib
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 from google.protobuf.message import DecodeError
-from mcap.exceptions import McapError
-from mcap.records import Channel, Message, Metadata
-from mcap.stream_reader import StreamReader
-from mcap.writer import MCAP0_MAGIC
-from zstandard import ZstdError
 
 from railhil.control.roles import LAWS
 from railhil.errors import InputError
@@ -20,11 +15,15 @@ from railhil.model.scenario import Scenario
 from railhil.truth import Truth
 from railhil.v1 import frames_pb2 as pb
 from railhil.wire import Encoder, from_message
+from railhil_lab.container import Damage, Frame, begins_as_mcap, frames_in, is_whole
 from railhil_lab.ticks import Ending, Happening, Item, Tick
-from railhil_services.recorder.file import METADATA, RECORDING_FORMAT, RecordingFile
-from railhil_services.runtime.streams import MESSAGES, READ_AS
+from railhil_services.recorder.file import RecordingFile
+from railhil_services.runtime.streams import READ_AS
+
+__all__ = ["DAMAGE", "GAP", "RECORDING", "Recording", "is_recording", "is_whole", "join_segments", "recorded"]
 
 RECORDING = "run.mcap"
+DAMAGE, GAP = "damage", "gap"  # kinds of event
 
 _FRAMES: dict[str, type] = {"state": State, "actuation": Actuation, "truth": Truth}
 _LATENESS = 150  # ticks by which a frame may trail the others in the file
@@ -35,112 +34,175 @@ class Recording:
 
     def __init__(self, path: Path) -> None:
         self.path = path / RECORDING if path.is_dir() else path
-        first = next((frame for stream, _, frame in _messages(self.path) if stream == "scenario"), None)
-        if first is None:
-            raise InputError(f"{self.path}: not a railhil recording")
-        self.run = pb.Run.FromString(first)
+        self.run = _first_announcement(self.path)
         self.scenario = parse_scenario(self.run.scenario, f"{self.path}, its scenario")
 
     def items(self) -> Iterator[Item]:
-        """Ticks in order. A stretch that is missing is told as an event."""
-        pending: dict[int, Tick] = {}
-        ending, done, expected = None, -1, 0
-        for item in self._parts():
-            if isinstance(item, Ending):
-                ending = item
-            elif isinstance(item, Happening):
-                yield item
-            elif item[0] > done:
-                _fill(pending.setdefault(item[0], Tick(item[0], None, {}, None, None)), item[1], item[2])
-                if len(pending) > 2 * _LATENESS:
-                    ready = [pending.pop(index) for index in sorted(pending)[:_LATENESS]]
-                    yield from _with_gaps(ready, expected)
-                    done, expected = ready[-1].index, ready[-1].index + 1
+        """Ticks in order. A stretch that is missing is told as a `gap` event, and a fault of the file as `damage`."""
+        reading = _Reading(self.scenario)
+        for frame in frames_in(self.path):
+            yield from reading.take(frame)
+        yield from reading.finish()
+
+
+class _Reading:
+    """Sorts frames into ticks, and keeps count of what could not be read."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._period = scenario.period
+        self._cars, self._axles = len(scenario.train.cars), sum(car.axles for car in scenario.train.cars)
+        self._pending: dict[int, Tick] = {}
+        self._expected, self._newest = 0, -1
+        self._ending: Ending | None = None
+        self._damage: list[tuple[int, Damage]] = []  # each with the newest tick before it
+        self._unreadable: set[tuple[int, str]] = set()
+
+    def take(self, frame: Frame | Damage) -> Iterator[Item]:
+        if isinstance(frame, Damage):
+            self._damage.append((self._newest, frame))
+            return
+        stream, tick, data = frame
+        try:
+            message = READ_AS[stream].FromString(data)
+        except DecodeError:
+            message = None
+        if stream in _FRAMES or stream in LAWS:
+            if tick >= self._expected:
+                self._fill(tick, stream, message)
+            if len(self._pending) > 2 * _LATENESS:
+                yield from self._released(sorted(self._pending)[:_LATENESS])
+        elif message is None:
+            self._unreadable.add((tick, stream))
+        elif stream == "events":
+            yield Happening(tick, message.kind, message.role, message.text)
+        elif stream == "scenario" and message.phase == pb.PHASE_ENDED:
+            self._ending = Ending(message.outcome, message.failure, message.ticks)
+
+    def finish(self) -> Iterator[Item]:
+        ending = self._ending
         # The plant answers the last actuation too, which belongs to no tick.
         last = ending.ticks if ending and not ending.failure else float("inf")
-        yield from _with_gaps([pending[index] for index in sorted(pending) if index < last], expected)
+        yield from self._released([index for index in sorted(self._pending) if index < last])
+        if ending and self._expected < ending.ticks:
+            yield _gap(self._expected, ending.ticks)
+        if self._damage:  # what follows the first is often only its echo
+            newest, damage = self._damage[0]
+            newest = min(newest, self._expected - 1)
+            yield _damage(newest, f"the recording {damage.what}, {_after(newest, self._period)}")
+        elif ending is None:
+            newest = self._expected - 1
+            yield _damage(newest, f"the recording ends before the run did, {_after(newest, self._period)}")
+        if self._unreadable:
+            (tick, stream), more = min(self._unreadable), len(self._unreadable) - 1
+            text = f"the recording's {stream} frame of tick {tick} ({tick * self._period:.2f} s) cannot be read"
+            yield _damage(tick, text + (f", nor can {more} more" if more else ""))
         if ending is not None:
             yield ending
 
-    def _parts(self) -> Iterator[Ending | Happening | tuple[int, str, Any]]:
-        for stream, tick, frame in _messages(self.path):
-            try:
-                message = READ_AS[stream].FromString(frame)
-            except DecodeError:
-                continue
-            if stream == "events":
-                yield Happening(tick, message.kind, message.role, message.text)
-            elif stream != "scenario":
-                yield tick, stream, message
-            elif message.phase == pb.PHASE_ENDED:
-                yield Ending(message.outcome, message.failure, message.ticks)
+    def _fill(self, index: int, stream: str, message: Any) -> None:
+        """The first sound frame counts: any other with the same tick is a replay, or a stray."""
+        self._newest = max(self._newest, index)
+        tick = self._pending.get(index) or self._pending.setdefault(index, Tick(index, None, {}, None, None))
+        if getattr(tick, stream) is not None if stream in _FRAMES else stream in tick.commands:
+            return
+        if message is None or (stream in _FRAMES and not self._fits(frame := from_message(_FRAMES[stream], message))):
+            self._unreadable.add((index, stream))
+            return
+        self._unreadable.discard((index, stream))
+        if stream in _FRAMES:
+            setattr(tick, stream, frame)
+        elif message.header.valid:
+            tick.commands[stream] = from_message(LAWS[stream].command, message)
+
+    def _fits(self, frame: State | Actuation | Truth) -> bool:
+        """Almost any bytes decode as some frame, but not as one of this train."""
+        if isinstance(frame, Truth):
+            return len(frame.wheel_speed) == self._axles
+        if isinstance(frame, State):
+            sensors = frame.sensors
+            by_axle = (sensors.wheel_speed, sensors.cylinder_pressure, sensors.motor_torque, frame.motion.axle_speed)
+            by_car = {len(sensors.acceleration), len(sensors.car_mass), len(sensors.coupler_force) + 1}
+            if by_car != {self._cars} or set(map(len, by_axle)) != {self._axles}:
+                return False
+        return len(frame.applied.cylinder_demand) == len(frame.applied.valve) == self._axles
+
+    def _released(self, indices: list[int]) -> Iterator[Item]:
+        for index in indices:
+            if index > self._expected:
+                yield _gap(self._expected, index)
+            self._expected = index + 1
+            yield self._pending.pop(index)
+
+
+def _gap(first: int, end: int) -> Happening:
+    return Happening(first, GAP, "recorder", f"the recording lacks ticks {first} to {end - 1}")
+
+
+def _damage(tick: int, text: str) -> Happening:
+    return Happening(max(tick, 0), DAMAGE, "recorder", text)
+
+
+def _after(tick: int, period: float) -> str:
+    return "before its first tick" if tick < 0 else f"after tick {tick} ({tick * period:.2f} s)"
+
+
+def _announcement(frame: Frame) -> pb.Run | None:
+    with contextlib.suppress(DecodeError):
+        return pb.Run.FromString(frame.data) if frame.stream == "scenario" else None
+    return None
+
+
+def _first_announcement(path: Path) -> pb.Run:
+    damage = None
+    for frame in frames_in(path):
+        if isinstance(frame, Damage):
+            damage = damage or frame
+        elif run := _announcement(frame):
+            return run
+    if damage and begins_as_mcap(path):
+        raise InputError(f"{path}: {damage.what}, before its scenario, so nothing in it can be read")
+    raise InputError(f"{path}: not a railhil recording")
 
 
 def is_recording(path: Path) -> bool:
-    if not path.is_file():
-        return path.is_dir()
-    with path.open("rb") as file:
-        return file.read(len(MCAP0_MAGIC)) == MCAP0_MAGIC
-
-
-def _fill(tick: Tick, stream: str, message: Any) -> None:
-    """The first frame counts: a later one with the same tick is a replay."""
-    if stream in _FRAMES and getattr(tick, stream) is None:
-        setattr(tick, stream, from_message(_FRAMES[stream], message))
-    elif stream in LAWS and message.header.valid:
-        tick.commands.setdefault(stream, from_message(LAWS[stream].command, message))
-
-
-def _with_gaps(ticks: list[Tick], expected: int) -> Iterator[Item]:
-    for tick in ticks:
-        if tick.index > expected:
-            yield Happening(expected, "gap", "recorder", f"the recording lacks ticks {expected} to {tick.index - 1}")
-        expected = tick.index + 1
-        yield tick
-
-
-def _messages(path: Path) -> Iterator[tuple[str, int, bytes]]:
-    """Stream, tick and frame, up to the end of the file or to where it is damaged."""
-    topics: dict[int, str] = {}
-    try:
-        with path.open("rb") as file:
-            for record in StreamReader(file, validate_crcs=True).records:
-                if isinstance(record, Channel):
-                    topics[record.id] = record.topic.removeprefix("/")
-                elif isinstance(record, Message) and topics.get(record.channel_id) in MESSAGES:
-                    yield topics[record.channel_id], record.sequence, record.data
-                elif isinstance(record, Metadata) and record.name == METADATA:
-                    _check_format(path, record.metadata.get("format"))
-    except OSError as error:
-        raise InputError(f"{path}: {(error.strerror or 'cannot be read').lower()}") from None
-    except (McapError, ZstdError, struct.error, ValueError):
-        return
-
-
-def _check_format(path: Path, version: str | None) -> None:
-    if version != str(RECORDING_FORMAT):
-        raise InputError(f"{path}: this railhil reads recordings of format {RECORDING_FORMAT}, not {version}")
+    return begins_as_mcap(path) if path.is_file() else path.is_dir()
 
 
 def join_segments(segments: Sequence[Path], run: pb.Run, period: float, target: Path) -> None:
-    """One whole, indexed file from the recorder's. If they lack the run's end, `run` supplies it."""
-    if len(segments) == 1 and is_whole(segments[0]) and not run.failure:
+    """One indexed file from the recorder's. If they lack the run's end, `run` supplies it.
+
+    A segment's damage is kept as an event, because the new file itself is sound.
+    """
+    if len(segments) == 1 and not run.failure and _sound_to_the_end(segments[0]):
         segments[0].replace(target)
         return
-    file, tick, ended = RecordingFile(target, run, period), 0, False
-    for segment in segments:
-        for stream, tick, frame in _messages(segment):
-            if stream != "scenario" or (ended := pb.Run.FromString(frame).phase == pb.PHASE_ENDED):
-                file.write(stream, tick, frame)
-    if not ended:
-        file.write("scenario", tick, run.SerializeToString())
-    file.close()
+    newest, ended = -1, False
+    with contextlib.closing(RecordingFile(target, run, period)) as file:
+        for number, segment in enumerate(segments, start=1):
+            told = False
+            for frame in frames_in(segment):
+                if isinstance(frame, Frame):
+                    announced = _announcement(frame)
+                    if announced is None or announced.phase == pb.PHASE_ENDED:
+                        file.write(*frame)
+                        newest, ended = max(newest, frame.tick), ended or announced is not None
+                elif not told:
+                    told, tick = True, max(newest, 0)
+                    text = f"the recording lacks some of part {number}, which {frame.what}, {_after(newest, period)}"
+                    event = Encoder("recorder").encode(Event(DAMAGE, "recorder", text), run.run_id, tick)
+                    file.write("events", tick, event)
+        if not ended:
+            file.write("scenario", max(newest, 0), run.SerializeToString())
 
 
-def is_whole(path: Path) -> bool:
-    with path.open("rb") as file:
-        file.seek(max(path.stat().st_size - len(MCAP0_MAGIC), 1))
-        return file.read() == MCAP0_MAGIC
+def _sound_to_the_end(segment: Path) -> bool:
+    ended = False
+    for frame in frames_in(segment):
+        if isinstance(frame, Damage):
+            return False
+        if frame.stream == "scenario" and (run := _announcement(frame)):
+            ended |= run.phase == pb.PHASE_ENDED
+    return ended
 
 
 def recorded(items: Iterable[Item], scenario: Scenario, path: Path) -> Iterator[Item]:

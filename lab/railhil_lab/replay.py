@@ -1,7 +1,7 @@
 """Feeds a recording's states to today's code, and finds the first thing that differs."""
 
 import dataclasses
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,10 +12,12 @@ from railhil.errors import InputError
 from railhil.model.control import Nominal
 from railhil.model.layout import Layout
 from railhil.model.signals import BOARDS_IN_CONTROL
+from railhil_lab.evidence import Evidence
 from railhil_lab.recording import Recording
 from railhil_lab.ticks import Happening, Tick
 
 ODOMETRY = "odometry"
+_RAGGED_END = 1.0  # s
 
 
 class Difference(NamedTuple):
@@ -27,11 +29,16 @@ class Difference(NamedTuple):
 
 
 class Replay(NamedTuple):
-    """`differences` has the first of each role, earliest first."""
+    """`differences` has the first of each role, earliest first.
+
+    `incomplete` says why finding none would prove nothing; `warnings`, what was left out for a known reason.
+    """
 
     ticks: int
     compared: dict[str, int]
     differences: list[Difference]
+    incomplete: Sequence[str] = ()
+    warnings: Sequence[str] = ()
 
 
 def replay(recording: Recording, nominal: Nominal, laws: Mapping[str, str], tolerance: float = 0.0) -> Replay:
@@ -40,19 +47,22 @@ def replay(recording: Recording, nominal: Nominal, laws: Mapping[str, str], tole
     odometry, on_boards = Odometry(Layout(nominal.train), nominal.period), None
     events: dict[int, list[Happening]] = {}
     compared, found, ticks = dict.fromkeys((ODOMETRY, *LAWS), 0), dict[str, Difference](), 0
-    for item in recording.items():
-        if isinstance(item, Happening):
+    evidence, silences, beyond_a_gap = Evidence(recording.items()), _Silences(), 0
+    for item in evidence:
+        if isinstance(item, Happening) and item.role in LAWS:
             events.setdefault(item.tick, []).append(item)
         if not isinstance(item, Tick) or item.state is None:
             continue
-        if item.index != ticks:
-            raise InputError(f"{recording.path}: lacks tick {ticks}, and a law cannot be replayed across a gap")
+        if beyond_a_gap or item.index != ticks:
+            beyond_a_gap += 1
+            continue
         ticks += 1
         for event in events.pop(item.index, ()):
             if event.kind == "restarted":
                 running[event.role] = build_law(event.role, nominal, laws.get(event.role))
+                silences.excuse(event.role)
             elif event.kind == "tuned":
-                running[event.role].tune(type(getattr(nominal.control, event.role)).model_validate_json(event.text))
+                _retune(running[event.role], event, nominal)
         was_on_boards, on_boards = (
             on_boards,
             item.actuation.source in BOARDS_IN_CONTROL if item.actuation else on_boards,
@@ -61,13 +71,60 @@ def replay(recording: Recording, nominal: Nominal, laws: Mapping[str, str], tole
             odometry.change_sensors()
 
         today = {role: _stepped(role, law, item) for role, law in running.items() if role not in found}
+        silences.add(item, today)
         today[ODOMETRY] = odometry.step(item.state.sensors, item.state.applied)
         for role, recorded in (item.commands | {ODOMETRY: item.state.motion}).items():
             if role not in found:
                 compared[role] += 1
                 if first := next(_differences(recorded, today[role], "", tolerance), None):
                     found[role] = Difference(item.index, role, *first)
-    return Replay(ticks, compared, sorted(found.values(), key=lambda difference: difference.tick))
+
+    # A service that hears of the run's end leaves its last states unanswered, and a cut takes the last answers.
+    ragged = recording.run.clock != "inline" or evidence.flaws
+    incomplete, warnings = silences.told(compared, ticks - _RAGGED_END / nominal.period if ragged else ticks)
+    if beyond_a_gap:
+        incomplete.append(f"a law cannot be replayed across a gap, so {beyond_a_gap} ticks after tick {ticks} were not")
+    if not ticks:
+        incomplete.append("there was nothing to compare")
+    differences = sorted(found.values(), key=lambda difference: difference.tick)
+    return Replay(ticks, compared, differences, [*evidence.flaws, *incomplete], warnings)
+
+
+class _Silences:
+    """The ticks on which today's law gives a command, and the recording has none to hold it against."""
+
+    def __init__(self) -> None:
+        self._ticks: dict[str, list[int]] = {role: [] for role in LAWS}
+        self._while_down = dict.fromkeys(LAWS, 0)
+
+    def add(self, tick: Tick, today: Mapping[str, Any]) -> None:
+        for role, command in today.items():
+            if command is not None and role not in tick.commands:
+                self._ticks[role].append(tick.index)
+
+    def excuse(self, role: str) -> None:
+        self._while_down[role] += len(self._ticks[role])
+        self._ticks[role] = []
+
+    def told(self, compared: Mapping[str, int], excused_from: float) -> tuple[list[str], list[str]]:
+        """Those that nothing explains, and the others."""
+        unexplained, explained = [], []
+        for role, ticks in self._ticks.items():
+            if ticks and not compared[role]:
+                unexplained.append(f"the recording holds no command of {role}")
+            elif ticks:
+                text = f"the recording lacks the command of {role} on {len(ticks)} ticks, from tick {ticks[0]}"
+                (unexplained if ticks[0] < excused_from else explained).append(text)
+            if down := self._while_down[role]:
+                explained.append(f"{role} was not compared on {down} ticks before it restarted")
+        return unexplained, explained
+
+
+def _retune(law: Any, event: Happening, nominal: Nominal) -> None:
+    try:
+        law.tune(type(getattr(nominal.control, event.role)).model_validate_json(event.text))
+    except Exception as error:  # a user's law, or settings that are not this release's
+        raise InputError(f"the {event.role} law could not be retuned on tick {event.tick}: {error!r}") from None
 
 
 def _stepped(role: str, law: Any, tick: Tick) -> Any:
@@ -91,5 +148,5 @@ def _differences(old: Any, new: Any, name: str, tolerance: float) -> Iterator[tu
     elif isinstance(old, float | np.number) and isinstance(new, int | float | np.number):
         if old != new and not np.isclose(old, new, rtol=tolerance, atol=0.0, equal_nan=True):
             yield name, float(old), float(new)
-    elif isinstance(old, np.ndarray | list) or old != new:
+    elif isinstance(old, np.ndarray | list) or isinstance(new, np.ndarray) or old != new:
         yield name or "the command", str(old)[:80], str(new)[:80]

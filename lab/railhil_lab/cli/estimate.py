@@ -37,6 +37,7 @@ def estimate(
     from railhil.model.layout import Layout
     from railhil.model.loading import load_settings, load_train
     from railhil_lab.cli import terminal
+    from railhil_lab.evidence import INCOMPLETE
     from railhil_lab.folders import result_folder
     from railhil_lab.logs import analysis, output
     from railhil_lab.logs.reading import read_log
@@ -58,12 +59,14 @@ def estimate(
             table = read_log(log, layout.cars, PERIOD, column or (), encoding, decimal)
             found = analysis.analyse_log(table, log, layout, tuning, trust_signs)
         text = output.write_analysis(found, log.name, workspace)
+    status = INCOMPLETE if found.damaged else 0
     if as_json:
         print(text, end="")
-        return
+        raise typer.Exit(status)
     if found.applications:
         terminal.table(estimates.HEADER, estimates.rows(found.applications))
     for note in found.notes:
         terminal.say(note, "yellow")
     terminal.say(output.verdict(found), "bold")
     terminal.say(f"Report: {(folder / output.REPORT).resolve()}")
+    raise typer.Exit(status)

@@ -51,7 +51,8 @@ def export(
     csv: Annotated[Path, typer.Option(metavar="FILE", help="The CSV file to write.")],
     overwrite: Overwrite = False,
 ) -> None:
-    """Write a recording as CSV, one row a tick."""
+    """Write a recording as CSV, one row a tick. Exits with 3 if the recording is incomplete."""
+    from railhil_lab.evidence import INCOMPLETE, Evidence
     from railhil_lab.export import export_csv
     from railhil_lab.recording import Recording
 
@@ -60,5 +61,9 @@ def export(
         raise InputError(f"{csv}: this is the recording itself")
     if csv.exists() and not overwrite:
         raise InputError(f"{csv}: already exists; choose another name, or add --overwrite")
-    export_csv(recording.items(), recording.scenario, csv)
+    evidence = Evidence(recording.items())
+    export_csv(evidence, recording.scenario, csv)
     print(csv)
+    if evidence.flaws:
+        typer.echo(f"railhil: {csv} holds all that could be read, but {'; '.join(evidence.flaws)}", err=True)
+        raise typer.Exit(INCOMPLETE)

@@ -14,10 +14,11 @@ from railhil.frames import BrakeApplication, Estimate, Floats
 from railhil.model.control import EstimatorSettings
 from railhil.model.layout import Layout
 from railhil.model.units import GRAVITY
+from railhil_lab.evidence import Evidence
 from railhil_lab.logs import signs
 from railhil_lab.logs.log import Log
 from railhil_lab.recording import Recording
-from railhil_lab.ticks import Happening, Tick
+from railhil_lab.ticks import Tick
 
 _MOST_HISTORIES = 10
 _LEAD_IN = 3.0  # s
@@ -26,17 +27,28 @@ _HELD = 0.03  # m/s2: a braked train that accelerates less than this stands stil
 
 @dataclass
 class Analysis:
-    """`histories` has the times and estimates around each of the first applications."""
+    """`histories` has the times and estimates around each of the first applications.
+
+    `complete` is false if a fault could hide in what is missing, and `damaged` true if a recording is to blame.
+    """
 
     applications: list[BrakeApplication] = field(default_factory=list)
     histories: list[tuple[Floats, list[Estimate]]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    complete: bool = True
+    damaged: bool = False
     _recent: list[tuple[float, Estimate]] = field(default_factory=list)
 
     def add(self, time: float, estimate: Estimate) -> None:
         if len(self.histories) < _MOST_HISTORIES:
             self._recent.append((time, estimate))
         self.close([application for application in estimate.applications if application.finished])
+
+    def end(self, estimator: Estimator | LiveEstimator, time: float) -> None:
+        if estimator.braking:
+            self.complete = False
+            self.notes.append(f"The data end at {time:.2f} s, in the middle of a brake application.")
+        self.close(estimator.finish())
 
     def close(self, applications: list[BrakeApplication]) -> None:
         for application in applications:
@@ -54,12 +66,16 @@ def analyse_recording(recording: Recording, layout: Layout, settings: EstimatorS
         )
     period = recording.scenario.period
     estimator, analysis = LiveEstimator(layout, period, settings), Analysis()
-    for item in recording.items():
-        if isinstance(item, Happening) and item.kind == "gap":
-            analysis.notes.append(item.text)
-        elif isinstance(item, Tick) and item.state and (estimate := estimator.step(item.state)):
-            analysis.add(item.index * period, estimate)
-    analysis.close(estimator.finish())
+    evidence, time = Evidence(recording.items()), 0.0
+    for item in evidence:
+        if isinstance(item, Tick) and item.state:
+            time = item.index * period
+            if estimate := estimator.step(item.state):
+                analysis.add(time, estimate)
+    if evidence.flaws:
+        analysis.notes += [f"{flaw[0].upper()}{flaw[1:]}." for flaw in evidence.flaws]
+        analysis.complete, analysis.damaged = False, True
+    analysis.end(estimator, time)
     return analysis
 
 
@@ -71,7 +87,7 @@ def analyse_log(
     )
     balance = Balance(layout, accelerometers, gauges, pressures)
     knows_gradient = bool(np.isfinite(log.gradient).any())
-    analysis = Analysis(notes=list(log.notes))
+    analysis = Analysis(notes=list(log.notes), complete=log.complete)
     if not np.isfinite(log.speed).any():
         log = replace(log, speed=_integrated_speed(log, source, layout))
         analysis.notes.append(
@@ -96,7 +112,7 @@ def analyse_log(
     for row, sample in enumerate(_samples(log, layout)):
         time = log.start + (row + 0.5) * log.period
         analysis.add(time, estimator.step(time, sample))
-    analysis.close(estimator.finish())
+    analysis.end(estimator, log.start + len(log.speed) * log.period)
     return analysis
 
 

@@ -19,3 +19,4 @@ class Log:
     cylinder_pressure: Floats  # a column a car
     reversals: dict[str, str] = field(default_factory=dict)  # for each channel, the option that turns it round
     notes: list[str] = field(default_factory=list)  # what a person should know about how it was read
+    complete: bool = True  # no line was cut off, and no channel has a gap

@@ -5,6 +5,7 @@ import numpy as np
 from railhil.frames import Floats
 
 LONGEST_BRIDGE = 1.0  # s
+NO_VALUES = "no values"
 _ROUNDING = 1e-6  # s; what a float loses of a time counted from 1970
 
 
@@ -51,7 +52,7 @@ class PeriodMeans:
 
     def describe_gaps(self, start: float, duration: float) -> str | None:
         if self._last is None:
-            return "no values"
+            return NO_VALUES
         self._count_gaps(np.array([self._last[0], duration]))
         if not self._gaps:
             return None

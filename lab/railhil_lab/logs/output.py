@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+from railhil.control.estimator.diagnosis import FAULTY, HEALTHY
 from railhil_lab.logs.analysis import Analysis
 from railhil_lab.report.page import Section, Table, write_page
 from railhil_lab.report.sections import estimates
@@ -13,10 +14,27 @@ _FORMAT = 1
 
 
 def verdict(analysis: Analysis) -> str:
-    if not analysis.applications:
-        return "No brake application was found"
-    faulty = faulty_cars(analysis.applications)
-    return f"Check the brakes of car {', '.join(map(str, faulty))}" if faulty else "No faulty brake was found"
+    doubts = [] if analysis.complete else ["the data are incomplete"]
+    if unjudged := unjudged_cars(analysis):
+        doubts.append(f"car {_listed(unjudged)} could not be judged")
+    if faulty := faulty_cars(analysis.applications):
+        return "; ".join([f"Check the brakes of car {_listed(faulty)}", *doubts])
+    if doubts:
+        return f"Inconclusive: {', and '.join(doubts)}"
+    return "No faulty brake was found" if analysis.applications else "No brake application was found"
+
+
+def unjudged_cars(analysis: Analysis) -> list[int]:
+    """Those that no application showed to be either healthy or faulty."""
+    cars: dict[int, bool] = {}
+    for group in (group for application in analysis.applications for group in application.cars):
+        for car in range(group.first, group.last + 1):
+            cars[car] = cars.get(car, False) or group.diagnosis in (HEALTHY, *FAULTY)
+    return sorted(car for car, judged in cars.items() if not judged)
+
+
+def _listed(cars: list[int]) -> str:
+    return ", ".join(map(str, cars))
 
 
 def write_analysis(analysis: Analysis, title: str, folder: Path) -> str:
@@ -26,6 +44,9 @@ def write_analysis(analysis: Analysis, title: str, folder: Path) -> str:
         "format": _FORMAT,
         "stops": stops,
         "faulty_cars": faulty_cars(analysis.applications),
+        "unjudged_cars": unjudged_cars(analysis),
+        "complete": analysis.complete,
+        "verdict": verdict(analysis),
         "notes": analysis.notes,
     }
     text = json.dumps(data, indent=2) + "\n"
@@ -37,6 +58,7 @@ def write_analysis(analysis: Analysis, title: str, folder: Path) -> str:
         sections.append(
             Section(f"Application at {application.start:.1f} s", plots=estimates.plots(application, *history))
         )
-    passed = not data["faulty_cars"] if stops else None
+    conclusive = stops and analysis.complete and not data["unjudged_cars"]
+    passed = False if data["faulty_cars"] else True if conclusive else None
     write_page(folder / REPORT, title, verdict(analysis), passed, sections, warnings=analysis.notes)
     return text

@@ -12,7 +12,7 @@ from railhil.frames import Floats
 from railhil.model.text import detect_encoding
 from railhil_lab.logs.columns import parse_mappings
 from railhil_lab.logs.log import Log
-from railhil_lab.logs.means import PeriodMeans, whole_periods
+from railhil_lab.logs.means import NO_VALUES, PeriodMeans, whole_periods
 from railhil_lab.logs.rows import Chunk, Rows
 from railhil_lab.logs.table import Table, find_decimal, find_table
 
@@ -43,7 +43,10 @@ def read_log(
             table.decimal = _DECIMALS[decimal] if decimal else find_decimal(file, table)
             table.decimal_stated = decimal is not None
             file.seek(0)
-            return _average(Rows(table, notes).chunks(file), table, cars, period, notes)
+            rows = Rows(table, notes)
+            log = _average(rows.chunks(file), table, cars, period, notes)
+            log.complete &= not rows.cut_off
+            return log
     except OSError as error:
         raise InputError(f"{path}: {(error.strerror or 'cannot be read').lower()}") from None
     except UnicodeError:
@@ -140,4 +143,5 @@ def _average(chunks: Iterable[Chunk], table: Table, cars: int, period: float, no
         cylinder_pressure=numbered("cylinder", cars),
         reversals={column.channel: column.reversal() for column in table.channels},
         notes=notes,
+        complete=set(alike) <= {NO_VALUES},
     )

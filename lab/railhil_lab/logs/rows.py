@@ -28,6 +28,7 @@ class Chunk(NamedTuple):
 class Rows:
     def __init__(self, table: Table, notes: list[str]) -> None:
         self._table, self._notes = table, notes
+        self.cut_off = False
         self._clock = Clock()
         self._preamble = {tuple(trimmed(row)) for row in table.preamble}
         self._width = len(trimmed(table.headers))
@@ -48,15 +49,19 @@ class Rows:
             first += len(lines)
             self._recent.extend(lines[-20:])
             if unfinished is not None and self._looks_cut(unfinished):
-                self._notes.append(f"Line {first} looks cut off and was left out.")
+                self._leave_out(first)
             elif unfinished is not None:
                 yield self._careful([unfinished], first)
         if self._short:
-            self._notes.append(f"Line {self._short[0]} looks cut off and was left out.")
+            self._leave_out(self._short[0])
         if self._footer:
             if self._footer[0] == len(self._table.preamble) + 1:
                 self._refuse_footer()
             self._notes.append(f"The text from line {self._footer[0]} on was taken for a footer and left out.")
+
+    def _leave_out(self, line: int) -> None:
+        self.cut_off = True
+        self._notes.append(f"Line {line} looks cut off and was left out.")
 
     def _fast(self, lines: list[str], first: int) -> Chunk | None:
         """None unless every line is a plain row of data."""

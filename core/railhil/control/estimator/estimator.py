@@ -68,6 +68,11 @@ class Estimator:
         uncertainty = COVERAGE * np.hypot(deviation, systematic)
         return Estimate(self._first_car, force, uncertainty, forces.design, forces.published, finished)
 
+    @property
+    def braking(self) -> bool:
+        """Whether an application is under way, however short so far."""
+        return self._application is not None
+
     def so_far(self) -> list[BrakeApplication]:
         """The application that is under way, if there is one."""
         return self._summary(finished=False)

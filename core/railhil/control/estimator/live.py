@@ -59,6 +59,10 @@ class LiveEstimator:
         estimate.applications = cut_short + self._excused(estimate.applications)
         return estimate
 
+    @property
+    def braking(self) -> bool:
+        return self._estimator is not None and self._estimator.braking
+
     def finish(self) -> list[BrakeApplication]:
         return self._excused(self._estimator.finish()) if self._estimator else []
 

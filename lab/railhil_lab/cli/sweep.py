@@ -75,7 +75,7 @@ def sweep(
             typer.echo(f"railhil: interrupted at {len(records)} of {wanted} cases; the same command resumes", err=True)
             raise typer.Exit(130)
 
-    summary = results.summarise(defined, records, rank)
+    summary = results.summarise(defined, records, rank, worst)
     if part.total == 1:
         _write(folder, defined, records, summary, worst)
     if as_json:
@@ -84,10 +84,12 @@ def sweep(
         if case := summary["worst"]:
             terminal.say(f"Worst is case {case['case']}: {case['verdict']}")
             print(case["command"])
+        for warning in summary["warnings"]:
+            terminal.say(f"Warning: {warning}", "yellow")
         terminal.say(summary["verdict"], "bold green" if summary["passed"] else "bold red")
         report = f"Report: {(folder / journal.PAGE).resolve()}"
         terminal.say(report if part.total == 1 else f"When every shard is done, use --merge on {folder}")
-    raise typer.Exit(0 if summary["passed"] else 1)
+    raise typer.Exit(1 if summary["passed"] is False else 0)
 
 
 def _write(folder: Path, defined: "Sweep", records: "list[Record]", summary: dict[str, Any], worst: str | None) -> None:

@@ -15,9 +15,11 @@ from railhil.control.custom import OUTSIDE, load_law
 from railhil.errors import InputError, SpellingError
 from railhil.model.loading import load_scenario
 from railhil_lab import laws
+from railhil_lab.sweep.contents import lasting_text
 from railhil_lab.sweep.parameters import Parameter
 
 MOST_CASES = 1_000_000
+NEVER_ENDS = "with `until: never` a case would never end; give `until` a time"
 _PROBES = 100  # cases that are tried in search of a valid one
 
 
@@ -96,17 +98,22 @@ def define(
     )
     if sweep.size > MOST_CASES:
         raise InputError(f"{sweep.size:,} cases are more than the limit of {MOST_CASES:,}")
+    return sweep.model_copy(update={"contents": contents_now(sweep)})
 
+
+def contents_now(sweep: Sweep) -> str:
+    """A digest of the files that the sweep names."""
     valid = _valid_case(sweep)
-    listed = [{each.key: value} for each in parameters if each.kind in ("grid", "choice") for value in each.values]
+    choices = [each for each in sweep.parameters if each.kind in ("grid", "choice")]
+    listed = [{each.key: value} for each in choices for value in each.values]
     contents = hashlib.sha256()
     for change in ({}, *listed):
         if isinstance(resolved := _resolved(sweep, valid | change), str):
             contents.update(resolved.encode())
-    for law in own.values():
+    for law in sweep.laws.values():
         if file := getattr(sys.modules.get(load_law(law).__module__), "__file__", None):
             contents.update(Path(file).read_bytes())
-    return sweep.model_copy(update={"contents": contents.hexdigest()})
+    return contents.hexdigest()
 
 
 def _valid_case(sweep: Sweep) -> dict[str, str]:
@@ -128,4 +135,6 @@ def _resolved(sweep: Sweep, values: dict[str, str]) -> str | InputError:
         return InputError(message)
     if scenario.needs_boards:
         return InputError(f"{scenario.name} uses boards, and a sweep runs inline")
-    return scenario.model_dump_json()
+    if scenario.until == "never":
+        return InputError(NEVER_ENDS)
+    return lasting_text(scenario)

@@ -4,9 +4,9 @@ import contextlib
 import os
 import re
 import uuid
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 from pydantic import ValidationError
 
@@ -20,6 +20,7 @@ from railhil_lab.sweep.records import Record
 DEFINITION = "sweep.json"
 CSV, SUMMARY, PAGE = RESULTS = ("results.csv", "summary.json", "report.html")
 _JOURNALS = "cases-*-of-*.jsonl"
+_DISAGREE = "the case was run twice, with different results"
 _INDEX_VARIABLE = "JOB_COMPLETION_INDEX"
 
 
@@ -81,18 +82,32 @@ def replacing(path: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
+class Appender:
+    """Called with a record, it writes its line at once."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        self._file = file
+        self.confirm()
+
+    def __call__(self, record: Record) -> None:
+        self._file.write(record.model_dump_json().encode() + b"\n")
+        self._file.flush()
+
+    def confirm(self) -> None:
+        self._confirmed = self._file.seek(0, os.SEEK_END)
+
+    def withdraw(self) -> None:
+        """Deletes the lines that were written since the last `confirm`."""
+        self._file.truncate(self._confirmed)
+
+
 @contextlib.contextmanager
-def appending(folder: Path, shard: Shard) -> Iterator[Callable[[Record], None]]:
+def appending(folder: Path, shard: Shard) -> Iterator[Appender]:
     with (folder / f"cases-{shard.position}-of-{shard.total}.jsonl").open("a+b") as file:
         lock(file.fileno(), f"{folder}: this sweep is already running there")
         file.seek(0)
         file.truncate(file.read().rfind(b"\n") + 1)  # a torn last line
-
-        def append(record: Record) -> None:
-            file.write(record.model_dump_json().encode() + b"\n")
-            file.flush()
-
-        yield append
+        yield Appender(file)
 
 
 def records_in(folders: Sequence[Path], sweep: Sweep) -> dict[int, Record]:
@@ -106,9 +121,18 @@ def records_in(folders: Sequence[Path], sweep: Sweep) -> dict[int, Record]:
                 raise InputError(f"{path}, line {line}: damaged; delete the line to run its case again") from None
             if record.sweep != fingerprint or not 0 <= record.case < size:
                 raise InputError(f"{path}, line {line}: belongs to a different sweep")
-            if record.case not in records or records[record.case].status == "crashed":
-                records[record.case] = record
+            records[record.case] = _either(records.get(record.case, record), record)
     return records
+
+
+def _either(first: Record, second: Record) -> Record:
+    """Of two records of one case, a pass never hides a failure."""
+    if "crashed" in (first.status, second.status):
+        return second if first.status == "crashed" else first
+    if (first.status, first.digest) == (second.status, second.digest):
+        return first
+    kept = second if first.status == "passed" and second.status != "passed" else first
+    return kept.model_copy(update={"warnings": list(dict.fromkeys([*(kept.warnings or ()), _DISAGREE]))})
 
 
 def merged(folders: Sequence[Path]) -> tuple[Sweep, list[Record]]:

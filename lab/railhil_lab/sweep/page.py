@@ -29,14 +29,20 @@ def write(
     varying = [figure for figure in measured if spreads[figure.key]["min"] < spreads[figure.key]["max"]]
     plotted = {figure: numbers(records, figure.key) for figure in (varying or measured)[:_MOST_FIGURES]}
     values = [sweep.values(record.case) for record in records]
-    cases = [[str(r.case), *values[r.case].values(), r.verdict] for r in heapq.nsmallest(_MOST_ROWS, records, rank)]
-    rows = [[f.label, *(shown(f, spreads[f.key][name]) for name in PERCENTILES)] for f in varying or measured]
+    cases = [
+        [str(record.case), *values[record.case].values(), record.verdict, "; ".join(record.warnings or ())]
+        for record in heapq.nsmallest(_MOST_ROWS, records, rank)
+    ]
+    rows = [
+        [f.label, f"{spreads[f.key]['count']} of {len(records)}", *(shown(f, spreads[f.key][p]) for p in PERCENTILES)]
+        for f in varying or measured
+    ]
     sections = [
-        Section("Worst cases", table=Table(["Case", *values[0], "Verdict"], cases)),
+        Section("Worst cases", table=Table(["Case", *values[0], "Verdict", "Warnings"], cases)),
         Section("Rerun the worst", listing=summary["worst"]["command"]),
         Section(
             "Distributions",
-            table=Table(["Figure", *PERCENTILES], rows),
+            table=Table(["Figure", "Cases", *PERCENTILES], rows),
             plots=[_distribution(f, found) for f, found in plotted.items()],
         ),
     ]
@@ -45,7 +51,8 @@ def write(
         plots = [_against(axis, figure, found, records) for figure, found in plotted.items()]
         sections.append(Section(f"Against {key}", plots=plots))
     subtitle = " ".join([*map(str, sweep.parameters), f"--samples {sweep.samples} --seed {sweep.seed}"])
-    write_page(path, f"Sweep of {sweep.scenario}", summary["verdict"], summary["passed"], sections, subtitle=subtitle)
+    title, warnings = f"Sweep of {sweep.scenario}", summary["warnings"]
+    write_page(path, title, summary["verdict"], summary["passed"], sections, subtitle=subtitle, warnings=warnings)
 
 
 def _distribution(figure: Figure, found: dict[int, float]) -> Plot:

@@ -1,9 +1,10 @@
 """What is kept of a case, and which case is the worst."""
 
+import math
 from collections.abc import Callable, Sequence
-from typing import Literal
+from typing import Any, Literal
 
-from pydantic import BaseModel
+from pydantic import BaseModel, field_validator
 
 from railhil.errors import InputError, suggestion
 from railhil.model.expectations import METRICS
@@ -17,6 +18,17 @@ class Record(BaseModel):
     digest: str = ""
     margin: float | None = None  # to the nearest limit, as a share of it; negative beyond it
     metrics: dict[str, int | float | list[int] | None] = {}
+    warnings: list[str] | None = None  # None if the case did not run, or ran on a railhil that kept none
+
+    @field_validator("metrics")
+    @classmethod
+    def _measured(cls, metrics: dict[str, Any]) -> dict[str, Any]:
+        """One NaN would spoil a figure's whole spread, and its ranking."""
+        return {k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in metrics.items()}
+
+    @property
+    def ran(self) -> bool:
+        return self.status in ("passed", "failed")
 
 
 Ranking = Callable[[Record], tuple[float, ...]]
@@ -26,8 +38,7 @@ def ranking(worst: str | None) -> Ranking:
     """The worst case sorts first. `worst` is FIGURE for the largest magnitude, or min:FIGURE or max:FIGURE."""
     if worst is None:
         return _by_expectations
-    end, _, name = worst.rpartition(":")
-    key = METRICS[name].key if name in METRICS else name
+    (end, _, name), key = worst.rpartition(":"), ranked_key(worst)
     if key not in {figure.key for figure in METRICS.values()}:
         raise InputError(f"--worst {worst}: unknown figure; {suggestion(name, METRICS)}")
     if end not in ("", "min", "max"):
@@ -35,11 +46,17 @@ def ranking(worst: str | None) -> Ranking:
 
     def by_figure(record: Record) -> tuple[float, ...]:
         if (value := record.metrics.get(key)) is None:
-            return (1, *_by_expectations(record))
+            # A train that never stopped has no stopping distance, and is worse than any that has.
+            return (-1 if record.status == "failed" else 1, *_by_expectations(record))
         size = len(value) if isinstance(value, list) else value
         return (0, {"": -abs(size), "min": size, "max": -size}[end], record.case)
 
     return by_figure
+
+
+def ranked_key(worst: str) -> str:
+    name = worst.rpartition(":")[2]
+    return METRICS[name].key if name in METRICS else name
 
 
 def _by_expectations(record: Record) -> tuple[float, ...]:

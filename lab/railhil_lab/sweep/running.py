@@ -1,6 +1,7 @@
 """Runs the cases that a folder still lacks."""
 
 import contextlib
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -10,9 +11,11 @@ from railhil.model.expectations import METRICS
 from railhil.model.loading import load_scenario
 from railhil_lab.scoring.result import Check, Result
 from railhil_lab.sweep import journal
-from railhil_lab.sweep.definition import Sweep
+from railhil_lab.sweep.definition import NEVER_ENDS, Sweep, contents_now
 from railhil_lab.sweep.records import Record
 from railhil_lab.validation.parallel import as_finished
+
+_WATCHING_SHARE = 0.02  # of the time, spent on making sure that no file has changed
 
 
 def run_shard(
@@ -32,7 +35,11 @@ def run_shard(
         done = {number: record for number, record in known.items() if number in wanted and record.status != "crashed"}
         left = [number for number in wanted if number not in done]
         failures = sum(record.status != "passed" for record in done.values())
-        with contextlib.closing(as_finished(partial(_run_case, sweep), left, jobs, interrupted)) as finished:
+        cases, next_look = (
+            as_finished(partial(_run_case, sweep), left, jobs and min(jobs, sweep.size), interrupted),
+            0.0,
+        )
+        with contextlib.closing(cases) as finished:
             for index, outcome in finished:
                 if isinstance(outcome, Exception):
                     if interrupted():
@@ -43,7 +50,24 @@ def run_shard(
                 done[outcome.case] = outcome
                 failures += outcome.status != "passed"
                 progress(f"{len(done)} of {len(wanted)} cases, {failures} not passed")
+                if (began := time.monotonic()) >= next_look:
+                    _confirm(sweep, append)
+                    next_look = began + (time.monotonic() - began) / _WATCHING_SHARE
+        _confirm(sweep, append)
     return [done[number] for number in sorted(done)]
+
+
+def _confirm(sweep: Sweep, append: journal.Appender) -> None:
+    """Each case reads the files afresh, so an edit in mid-sweep would mix two experiments."""
+    with contextlib.suppress(InputError, OSError):
+        if contents_now(sweep) == sweep.contents:
+            append.confirm()
+            return
+    append.withdraw()
+    raise InputError(
+        f"{sweep.scenario}: a scenario, train, track or law file changed during the sweep; "
+        "undo that and the same command resumes, or choose another --out"
+    )
 
 
 def _run_case(sweep: Sweep, number: int) -> Record:
@@ -52,6 +76,8 @@ def _run_case(sweep: Sweep, number: int) -> Record:
     record = partial(Record, sweep=sweep.fingerprint, case=number)
     try:
         scenario = load_scenario(sweep.scenario, sweep.settings(sweep.values(number)))
+        if scenario.until == "never":
+            raise InputError(NEVER_ENDS)
         result = Result(scenario, "inline", run_inline(scenario, own=sweep.laws))
     except InputError as error:
         return record(status="invalid", verdict=f"INVALID: {error}")
@@ -61,6 +87,7 @@ def _run_case(sweep: Sweep, number: int) -> Record:
         digest=result.digest,
         margin=min((margin for check in result.checks for margin in _margins(check)), default=None),
         metrics=result.metrics,
+        warnings=[*result.warnings, *(() if result.checks else ["the scenario expects nothing"])],
     )
 
 

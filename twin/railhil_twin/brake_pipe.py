@@ -1,16 +1,17 @@
 """The automatic air brake, from the driver's brake valve to each distributor's outlet."""
 
-import numba
+from functools import partial
+
 import numpy as np
 
 from railhil.frames import Floats, Ints
 from railhil.model.layout import Layout
-from railhil_twin.compiled import SETTINGS
+from railhil_twin.cache import cached
 
 _WEIGHT, _SERVICE, _FILL, _RELEASE, _OUTLET = range(5)
 
 
-@numba.njit("void(f8[::1], f8[::1], i8[::1], f8[:, ::1])", cache=True, **SETTINGS)
+@partial(cached, signature="void(f8[::1], f8[::1], i8[::1], f8[:, ::1])")
 def _step(demand: Floats, history: Floats, delays: Ints, axles: Floats) -> None:
     """`history` holds past applications, the newest first."""
     for age in range(len(history) - 1, 0, -1):

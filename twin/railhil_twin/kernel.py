@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 
-import numba
-
 from railhil.frames import Floats, Ints
 from railhil_twin.actuators import step_brake, step_motor
 from railhil_twin.adhesion import SLOWEST_SPEED
-from railhil_twin.compiled import SETTINGS, Record, Records, compiled, source_fingerprint
+from railhil_twin.cache import cached
+from railhil_twin.compiled import Record, Records, compiled, source_fingerprint
 from railhil_twin.contact import step_car
 from railhil_twin.couplers import step_coupler
 from railhil_twin.line import place_axle, place_car
@@ -64,7 +63,7 @@ def _substep(
 
 
 def _compile(fingerprint: str) -> Callable[..., tuple[float, float, float, float]]:
-    @numba.njit(cache=True, **SETTINGS)
+    @cached
     def tick(
         worlds: Records,
         cars: Records,

@@ -23,7 +23,9 @@ from railhil_services.recorder.file import RecordingFile
 @pytest.fixture(scope="module")
 def whole(tmp_path_factory):
     path = tmp_path_factory.mktemp("whole") / "run.mcap"
-    scenario = load_scenario("service-stop", ["rate=25 Hz", "start.speed=25 km/h"])
+    scenario = load_scenario(
+        "service-stop", ["rate=25 Hz", "start.speed=25 km/h", "control.deceleration.regeneration=false"]
+    )
     for _ in recorded(run_inline(scenario), scenario, path):
         pass
     return path
@@ -92,6 +94,7 @@ def test_a_cut_anywhere_keeps_a_true_beginning_and_is_told(whole, tmp_path):
     assert len(set(kept)) > 2 * len(chunks(whole))  # frames came from inside cut chunks
 
 
+@pytest.mark.slow
 def test_a_flipped_byte_is_told_or_changes_no_frame(whole, tmp_path):
     data, frames = whole.read_bytes(), list(frames_in(whole))
     heads = [chunks(whole)[1].chunk_start_offset + offset for offset in range(60)]

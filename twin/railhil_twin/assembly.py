@@ -8,9 +8,10 @@ import numpy as np
 from railhil.frames import Floats
 from railhil.model.layout import Layout
 from railhil.model.rail import Stretch
+from railhil.model.route import HORIZON
 from railhil.model.scenario import Scenario
 from railhil.model.track import Track
-from railhil.model.train import Vehicle
+from railhil.model.train import HEAVY_COUPLER_FORCE, Vehicle
 from railhil.model.units import GRAVITY
 from railhil_twin import records
 from railhil_twin.adhesion import MODELS
@@ -19,7 +20,7 @@ from railhil_twin.couplers import REVERSAL_TRAVEL
 from railhil_twin.line import SAMPLES_PER_VARIATION
 
 LONGEST_STEP = 0.002
-_HEAVY_COUPLER_FORCE = 1e6  # the step is stable up to this force, with a margin
+_NEAR = 1e8  # m
 _VARIATION_SAMPLES = 16384
 
 
@@ -28,11 +29,18 @@ def stable_step(layout: Layout, mass_factor: float) -> float:
     lightest = layout.car_mass.min() * mass_factor
     step = LONGEST_STEP
     for coupler in {vehicle.coupler for vehicle in layout.vehicles[:-1]}:
-        squeeze = (_HEAVY_COUPLER_FORCE / coupler.stiffness / coupler.stiffening_travel) ** (1 / 3)
-        stiffness = coupler.stiffness * (1 + 3 * squeeze**2) * (1 + coupler.hysteresis)
-        stiffness += 2 * coupler.hysteresis * _HEAVY_COUPLER_FORCE / REVERSAL_TRAVEL
+        stiffness = coupler.loaded_stiffness + 2 * coupler.hysteresis * HEAVY_COUPLER_FORCE / REVERSAL_TRAVEL
         step = min(step, 0.5 * math.sqrt(lightest / stiffness), 0.25 * lightest / max(coupler.damping, 1.0))
     return float(step)
+
+
+def origin(scenario: Scenario) -> float:
+    """Where the twin counts positions from. Far along a line, rounding would swallow the train's own movement."""
+    return scenario.start_position if abs(scenario.start_position) > _NEAR else 0.0
+
+
+def _from_origin(positions: Sequence[float], origin: float) -> list[float]:
+    return [min(max(position - origin, -HORIZON), HORIZON) for position in positions]
 
 
 def build_world(scenario: Scenario, longest_step: float) -> Records:
@@ -41,7 +49,7 @@ def build_world(scenario: Scenario, longest_step: float) -> Records:
     world["period"] = scenario.period
     world["substeps"] = math.ceil(scenario.period / longest_step - 1e-9)
     world["step"] = scenario.period / world["substeps"]
-    world["start_position"] = scenario.start_position
+    world["start_position"] = scenario.start_position - origin(scenario)
     world["curve_resistance"] = scenario.track.curve_resistance
     world["regeneration_available"] = 1
     world["timer_resolution"] = sensors.timer_resolution
@@ -138,9 +146,9 @@ def _circumference(vehicle: Vehicle) -> float:
     return math.pi * vehicle.wheel_diameter
 
 
-def build_sections(track: Track) -> Records:
+def build_sections(track: Track, origin: float = 0.0) -> Records:
     sections = np.zeros(len(track.profile), records.SECTION)
-    sections["start"] = [section.start for section in track.profile]
+    sections["start"] = _from_origin([section.start for section in track.profile], origin)
     sections["gradient"] = [section.gradient for section in track.profile]
     sections["curvature"] = [1 / section.radius if section.radius else 0.0 for section in track.profile]
     lengths = np.diff(sections["start"])
@@ -149,12 +157,13 @@ def build_sections(track: Track) -> Records:
     return sections
 
 
-def build_rail(rail: Sequence[Stretch], axles: int) -> tuple[Records, Floats]:
+def build_rail(rail: Sequence[Stretch], axles: int, origin: float = 0.0) -> tuple[Records, Floats]:
     """The stretches, and each axle's friction ratio on each of them."""
     stretches = np.zeros(len(rail), records.STRETCH)
     for name in records.STRETCH.names or ():
         values = [getattr(stretch, name) for stretch in rail]
         stretches[name] = [MODELS.index(model) for model in values] if name == "model" else values
+    stretches["start"] = _from_origin([stretch.start for stretch in rail], origin)
     ratios = [
         [stretch.axle_ratios[min(axle, len(stretch.axle_ratios) - 1)] for stretch in rail] for axle in range(axles)
     ]

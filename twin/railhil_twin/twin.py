@@ -1,7 +1,6 @@
 """The twin as its users see it: apply commands, read sensors."""
 
 import math
-from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
@@ -37,8 +36,9 @@ class Twin:
         self._world = assembly.build_world(scenario, min(longest_step or stable, stable))
         self._cars = assembly.build_cars(scenario, layout, build)
         self._axles = assembly.build_axles(scenario, layout, self._cars, self._world[0], build)
-        self._sections = assembly.build_sections(scenario.track)
-        self._stretches, self._ratios = assembly.build_rail(scenario.rail, layout.axles)
+        self._origin = assembly.origin(scenario)
+        self._sections = assembly.build_sections(scenario.track, self._origin)
+        self._stretches, self._ratios = assembly.build_rail(scenario.rail, layout.axles, self._origin)
         self._variation = assembly.build_variation(rail)
         load_error = scenario.train.sensors.load_error * scenario.actual.sensor_error
         self._weighed_mass = self._cars["mass"] * (
@@ -46,7 +46,8 @@ class Twin:
         )
         self._regeneration_available = True
         self._start = scenario.start_position
-        self._balises = deque(scenario.route().balises if scenario.driver == "fastest" else ())
+        self._balises = scenario.route().balises() if scenario.driver == "fastest" else iter(())
+        self._next_balise = next(self._balises, math.inf)
         self._travel = self._cars["travel"]
         self._readings, self._rows = readings.rows(layout.axles, layout.cars)
         self._imposed = False
@@ -114,7 +115,7 @@ class Twin:
             self._regeneration_available = fault.regeneration == "restored"
             self._world["regeneration_available"] = self._regeneration_available
         if fault.rail is not None:
-            self._stretches, self._ratios = assembly.build_rail(fault.rail, self.layout.axles)
+            self._stretches, self._ratios = assembly.build_rail(fault.rail, self.layout.axles, self._origin)
         if fault.adhesion is not None:
             self._axles["forced_friction"][np.array(fault.adhesion.axles) - 1] = fault.adhesion.friction or 0.0
         if fault.brake_friction is not None:
@@ -158,9 +159,9 @@ class Twin:
             read,
         )
         front, balise = self._travel.item(0), math.nan
-        while self._balises and self._balises[0] <= self._start + front:
+        while self._next_balise <= self._start + front:
             # The reader knows when in the tick it passed, to within half of the way that the train has come since.
-            passed = self._balises.popleft()
+            passed, self._next_balise = self._next_balise, next(self._balises, math.inf)
             balise = (passed + self._start + front) / 2 + _BALISE_ERROR * self._balise_noise.standard_normal()
         (
             wheel_speed,

@@ -9,6 +9,7 @@ from pydantic_core import PydanticCustomError
 from railhil.errors import InputError, SpellingError, suggestion
 from railhil.model import foreign
 from railhil.model.document import Document, Key, Valid, error_kind, parse_document, read_document
+from railhil.model.reach import out_of_reach
 from railhil.model.scenario import Scenario
 from railhil.model.train import Train
 
@@ -53,7 +54,11 @@ def read_reference(kind: Kind, name: str, folder: Path | None) -> Document:
 def load_scenario(name: str | Path, overrides: Iterable[str] = ()) -> Scenario:
     """Each override is `dotted.key=YAML value`. A path in one is relative to the working folder."""
     path = locate("scenario", name, Path())
-    return _resolve(read_named(path), path.parent, list(overrides))
+    document = read_named(path)
+    scenario = _resolve(document, path.parent, list(overrides))
+    if hopeless := out_of_reach(scenario):  # not in the model, because a recording of such a run must still open
+        raise document.error(*hopeless)
+    return scenario
 
 
 def parse_scenario(text: str, source: str = "scenario", overrides: Iterable[str] = ()) -> Scenario:

@@ -10,6 +10,10 @@ from railhil.model.base import Format, Model, misspelt, problem
 from railhil.model.track import check_order
 
 MAX_CARS = 250
+HEAVY_COUPLER_FORCE = 1e6  # N; the twin's step is stable up to this force, with a margin
+# Far beyond any real train: these only keep out what would exhaust the memory, or never finish a tick.
+_LONGEST_PIPE_DELAY = 1e5  # s
+_QUICKEST_COUPLER = 1e-8  # s
 
 Lag = Annotated[u.Time, Field(ge=0.005, le=120)]
 Delay = Annotated[u.Time, Field(le=30)]
@@ -111,6 +115,12 @@ class Coupler(Model):
     hysteresis: Annotated[u.Ratio, Field(ge=0, le=0.8)] = 0.3
     damping: u.Damping = 100e3
     height: u.Length = 0.88
+
+    @property
+    def loaded_stiffness(self) -> float:
+        """Under a heavy force that is still rising."""
+        squeeze: float = (HEAVY_COUPLER_FORCE / self.stiffness / self.stiffening_travel) ** (1 / 3)
+        return self.stiffness * (1 + 3 * squeeze**2) * (1 + self.hysteresis)
 
 
 class Suspension(Model):
@@ -228,4 +238,21 @@ class Train(Model):
         for key, fitted in (("speed_sensors", cars), ("accelerometers", cars), ("coupler_gauges", cars - 1)):
             if max(getattr(self.sensors, key) or (), default=0) > fitted:
                 raise problem(f"the highest possible number is {fitted}", "sensors", key)
+        return self
+
+    @model_validator(mode="after")
+    def _can_be_simulated(self) -> Self:
+        cars = self.cars
+        if (pipe := self.brake_pipe) and not pipe.electro_pneumatic:
+            length = sum(car.length for car in cars[:-1])
+            if length / pipe.speed > _LONGEST_PIPE_DELAY:
+                cause = f"at {pipe.speed:g} m/s a demand takes over a day to pass along {length:g} m of vehicles"
+                raise problem(f"{cause}; check its speed and their lengths", "brake_pipe")
+        lightest = min(car.mass for car in cars)
+        for name, vehicle in self.vehicles.items():
+            coupler = vehicle.coupler
+            quickest = min((lightest / coupler.loaded_stiffness) ** 0.5, lightest / max(coupler.damping, 1.0))
+            if quickest < _QUICKEST_COUPLER and any(car is vehicle for car in cars[:-1]):
+                cause = f"is too stiff or too damped to simulate with a car of {lightest:g} kg; check the units"
+                raise problem(cause, "vehicles", name, "coupler")
         return self

@@ -2,6 +2,7 @@
 
 import math
 import re
+import sys
 import unicodedata
 from functools import cache, lru_cache, partial
 from typing import Annotated, Any
@@ -12,6 +13,8 @@ from railhil.model.base import misspelt
 
 GRAVITY = 9.80665
 KMH = 1 / 3.6
+
+_LONGEST_TIME = sys.float_info.max / 100  # s; at the usual 100 Hz, a longer one has no number of ticks
 
 # A short list instead of pint's own: it loads at once, and a slip such as "kmh/S" cannot mean siemens.
 _DEFINITIONS = """
@@ -92,6 +95,13 @@ def factor(unit: str, si_unit: str) -> float:
 
 def parse(value: object, si_unit: str, example: str) -> float:
     """A quantity as people write it, in `si_unit`. Only zero and pure numbers may go without a unit."""
+    number = _in_si(value, si_unit, example)
+    if si_unit == "s" and abs(number) > _LONGEST_TIME:
+        raise ValueError(f"'{value}' is too long to count in ticks; write it like '{example}'")
+    return number
+
+
+def _in_si(value: object, si_unit: str, example: str) -> float:
     match = _NUMBER_AND_UNIT.fullmatch(normalise(str(value))) if isinstance(value, str | int | float) else None
     if match is None:
         shown = f"'{value}'" if isinstance(value, str | int | float) else "this"
@@ -102,7 +112,8 @@ def parse(value: object, si_unit: str, example: str) -> float:
     if not unit:
         raise misspelt(f"{match[1]} needs a unit; write it like '{example}'")
     try:
-        return number * factor(unit, si_unit)
+        # Infinity would not read back from a resolved file.
+        return min(max(number * factor(unit, si_unit), -sys.float_info.max), sys.float_info.max)
     except ValueError as error:
         raise misspelt(f"{error}; write it like '{example}'") from None
 
@@ -144,6 +155,8 @@ Ratio = Annotated[float, reads("", "0.8"), TEXT]
 Fraction = Annotated[Ratio, Field(ge=0, le=1)]
 Gradient = Annotated[float, BeforeValidator(partial(parse_ratio, example="-25 permille")), writes("m/m"), TEXT]
 Time = Annotated[float, reads("s", "1.5 s"), writes("s"), TEXT, NOT_NEGATIVE]
+# A time that is only ever waited out, so that any length will do.
+Wait = Annotated[float, BeforeValidator(partial(_in_si, si_unit="s", example="1.5 s")), writes("s"), TEXT, NOT_NEGATIVE]
 Frequency = Annotated[float, reads("Hz", "100 Hz"), writes("Hz"), TEXT, POSITIVE]
 Position = Annotated[float, reads("m", "20 m"), writes("m"), TEXT]
 Length = Annotated[Position, POSITIVE]

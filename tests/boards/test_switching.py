@@ -2,6 +2,8 @@
 
 import json
 import shutil
+import signal
+import time
 
 import numpy as np
 import pytest
@@ -12,9 +14,10 @@ from railhil.v1.frames_pb2 import PHASE_ENDED
 from railhil_lab.client import Refused
 from railhil_lab.cluster.local import BOARDS
 from railhil_lab.simulation import simulate
-from support.rigs import Bench, eventually, railhil
+from support.rigs import ANY_TIMING, Bench, eventually, railhil, sets
 
 STANDING = ["start.speed=0", "track={}", "driver=[{brake: 0.5 m/s2}]", "faults=[]", "expect={}", "until=never"]
+STANDING += ANY_TIMING
 MOVING = [*STANDING, "start.speed=60 km/h", "driver=[{at: 0.6 s, brake: 1 m/s2}]"]
 SLOW = [*MOVING, "start.speed=8 km/h", "driver=[]"]
 
@@ -100,6 +103,25 @@ def test_the_shadow_alarm_rises_when_the_hardware_brakes_differently(bench):
     bench.start([*MOVING, "source=shadow", "driver=[{brake: emergency}]"], "realtime")
     assert eventually(lambda: (status := bench.client.status()).residuals.diverged and status).residuals.speed > 0
     assert "railhil_shadow_diverged" in [sample.name for sample in bench.scrape("gateway") if sample.value]
+    bench.client.stop()
+    alarm, moving = bench.finish().warnings[:2]
+    assert alarm.startswith("Shadow alarm") and "ended while the train was still moving" in moving
+
+
+@pytest.mark.parametrize("stall", [0.13, pytest.param(0.6, marks=pytest.mark.slow)])
+def test_a_stall_of_the_gateway_is_not_blamed_on_the_board(bench, stall):
+    """Both are longer than the board's timeout. Only the second is sure to outlast its watchdog."""
+    armed(bench, SLOW, "hardware")
+    bench.reach(0.3)
+    gateway = bench.cluster.children["gateway"].process
+    gateway.send_signal(signal.SIGSTOP)
+    time.sleep(stall)
+    gateway.send_signal(signal.SIGCONT)
+    status = bench.reach(bench.client.status().time + 0.3)
+    bench.client.stop()
+    bench.finish()
+    bench.client.reset()
+    assert "the gateway or its machine stalled" in status.trip or (stall < 0.2 and not status.trip)
 
 
 @pytest.mark.parametrize(
@@ -174,7 +196,7 @@ def test_the_stop_through_a_board_is_within_one_percent_of_the_twins(name, tmp_p
     built_in = locate("map", load_scenario(name).io.map, tmp_path)
     path = shutil.copytree(built_in.parent, tmp_path / "maps") / built_in.name
     path.write_text(path.read_text().replace("    driver:", "    timeout: 1 s\n    driver:"))
-    summary = json.loads(railhil("run", name, "--json", "--set", f"io.map={path}", cwd=tmp_path).stdout)
+    summary = json.loads(railhil("run", name, "--json", *sets([f"io.map={path}", *ANY_TIMING]), cwd=tmp_path).stdout)
     twin = simulate("service-stop", keep=0).metrics["stop_distance_m"]
     print(f"{name}: {summary['metrics']['stop_distance_m']:.1f} m against {twin:.1f} m; {summary['timing']}")
     assert (summary["verdict"], summary["scored_from"]) == ("PASSED", "sensors")
@@ -187,7 +209,7 @@ def test_in_hybrid_the_real_cylinder_and_the_real_slide_unit_are_in_the_loop(tmp
     board = load_scenario("hil-hybrid", ["train.vehicles.trailer.brake.dead_time=0.8 s"])
     with Bench.started(tmp_path, io="hybrid-6car", emulate=board) as bench:
         bench.client.arm()
-        bench.start(["faults.0.at=2 s", "until=7 s", "control.slide.law=off"], "realtime", "hil-hybrid")
+        bench.start(["faults.0.at=2 s", "until=7 s", "control.slide.law=off", *ANY_TIMING], "realtime", "hil-hybrid")
         result = bench.finish()
     onset = np.argmax(result.trace["truth.brake_force"] > 500, axis=0)
     assert onset[0] - onset[1] > 40

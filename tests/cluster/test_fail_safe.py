@@ -40,6 +40,21 @@ def test_lockstep_outlives_a_frozen_controller_and_takes_it_back(bench):
     assert texts(bench.finish(), "rejoined") == ["deceleration is in control again"]
 
 
+def test_a_controller_that_freezes_for_a_while_makes_the_run_not_real_time(bench):
+    bench.start([*COASTING, "timing={}", "expect={travelled: {max: 0 m}}"], "realtime")
+    bench.reach(0.2)
+    frozen = bench.cluster.children["slide"].process
+    frozen.send_signal(signal.SIGSTOP)
+    bench.reach(eventually(lambda: (status := bench.client.status()).fallbacks and status).time + 0.6)
+    frozen.send_signal(signal.SIGCONT)
+    eventually(lambda: not bench.client.status().fallbacks)
+    bench.client.stop()
+    result = bench.finish()
+    assert (result.timing["verdict"], result.exit_code) == ("not real time", 3)
+    assert result.timing["late_by_service"]["slide"] >= 5
+    assert result.verdict.startswith("RIG FAILED: not real time") and "replaced slide" in result.verdict
+
+
 def test_the_plant_brakes_by_itself_when_the_gateway_dies(bench):
     bench.start([*COASTING, "start.speed=8 km/h"], "realtime")
     bench.reach(0.3)

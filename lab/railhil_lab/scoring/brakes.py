@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from railhil.control.estimator.diagnosis import FAULTY, HEALTHY
+from railhil.control.estimator.diagnosis import FAULTY, HEALTHY, NOT_BRAKED
 from railhil.frames import BrakeApplication
 
 
@@ -12,8 +12,8 @@ def faulty_cars(applications: Iterable[BrakeApplication]) -> list[int]:
 
 
 def unjudged_cars(applications: Iterable[BrakeApplication], cars: int) -> set[int]:
-    """Those whose brake was never seen at work well enough to be called sound or faulty."""
-    return set(range(1, cars + 1)) - set(_cars_found(applications, (HEALTHY, *FAULTY)))
+    """Those whose force was never measured well enough to hold it against their cylinders' pressure."""
+    return set(range(1, cars + 1)) - set(_cars_found(applications, (HEALTHY, NOT_BRAKED, *FAULTY)))
 
 
 def _cars_found(applications: Iterable[BrakeApplication], diagnoses: tuple[str, ...]) -> list[int]:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from railhil.control.roles import CONTROLLERS
 from railhil.frames import Floats, Timing
 from railhil.model.scenario import TimingLimits
 from railhil_lab.scoring.fail_safes import FailSafeScorer
@@ -14,7 +15,6 @@ from railhil_services.watchdog import WATCHDOG_TIME
 ON_TIME, DEGRADED, NOT_REAL_TIME = "on time", "degraded", "not real time"
 
 _FOR_A_MACHINE = "close other programs, allow real-time priority, lower `rate`, or use --clock lockstep on the twin"
-_FOR_A_LAW = "make its step faster, or else " + _FOR_A_MACHINE
 
 
 class TimingScorer:
@@ -74,11 +74,17 @@ class TimingScorer:
             facts.append(f"the gateway or its machine stalled for {self._stalled:.2f} s")
         if fail_safes.unscripted_time:
             facts.append(fail_safes.in_words())
-        suspect = next(iter([*fail_safes.unscripted, *blamed]), "gateway")
-        advice = _FOR_A_MACHINE if suspect in ("gateway", "plant") or self._stalled else _FOR_A_LAW
-        if suspect in fail_safes.unscripted:
-            advice = f"see the events for why {suspect} was lost. If it was slow, {advice}"
-        return f"{self.verdict}: {'; '.join(facts)}. What to try: {advice}"
+        return f"{self.verdict}: {'; '.join(facts)}. What to try: {self._advice}"
+
+    @property
+    def _advice(self) -> str:
+        (latest, most), (_, next_most) = [*self._late_by_service.most_common(2), ("", 0), ("", 0)][:2]
+        # A busy machine makes everybody late. Only a controller that stands out has a slow law.
+        slow_law = latest in CONTROLLERS and most > 2 * next_most and not self._stalled
+        advice = f"make the {latest} law's step faster, or {_FOR_A_MACHINE}" if slow_law else _FOR_A_MACHINE
+        if lost := " and ".join(self._fail_safes.unscripted):
+            return f"look in the events for why {lost} dropped out; if it was only slow, {advice}"
+        return advice
 
     @property
     def _late_percent(self) -> float:

@@ -105,11 +105,12 @@ class _Reading:
         tick = self._pending.get(index) or self._pending.setdefault(index, Tick(index, None, {}, None, None))
         if getattr(tick, stream) is not None if stream in _FRAMES else stream in tick.commands:
             return
-        if message is None or (stream in _FRAMES and not self._fits(frame := from_message(_FRAMES[stream], message))):
+        frame: Any = from_message(_FRAMES[stream], message) if message is not None and stream in _FRAMES else None
+        if message is None or (frame is not None and not self._fits(frame)):
             self._unreadable.add((index, stream))
             return
         self._unreadable.discard((index, stream))
-        if stream in _FRAMES:
+        if frame is not None:
             setattr(tick, stream, frame)
         elif message.header.valid:
             tick.commands[stream] = from_message(LAWS[stream].command, message)

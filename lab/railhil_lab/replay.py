@@ -108,7 +108,7 @@ class _Silences:
 
     def told(self, compared: Mapping[str, int], excused_from: float) -> tuple[list[str], list[str]]:
         """Those that nothing explains, and the others."""
-        unexplained, explained = [], []
+        unexplained, explained = list[str](), list[str]()
         for role, ticks in self._ticks.items():
             if ticks and not compared[role]:
                 unexplained.append(f"the recording holds no command of {role}")

@@ -85,6 +85,7 @@ def lasting_text(scenario: Scenario) -> str:
 
 def _later_keys(node: object) -> dict[Any, Any]:
     """Those that were left unset, in the nested form that pydantic's `exclude` takes."""
+    inside: dict[Any, Any]
     if isinstance(node, BaseModel):
         known = {*_FORMAT_1_KEYS.get(type(node).__name__, "").split(), *node.model_fields_set}
         inside = {name: _later_keys(value) if name in known else True for name, value in node}

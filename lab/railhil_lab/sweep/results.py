@@ -59,8 +59,8 @@ def write_csv(path: Path, sweep: Sweep, records: Sequence[Record]) -> None:
         )
         for record in records:
             row = [record.case, *sweep.values(record.case).values(), record.status, record.verdict, record.margin]
-            row += [*map(record.metrics.get, keys), record.digest, "; ".join(record.warnings or ())]
-            writer.writerow(map(_cell, row))
+            warned = "; ".join(record.warnings or ())
+            writer.writerow(map(_cell, [*row, *map(record.metrics.get, keys), record.digest, warned]))
 
 
 def _cell(value: object) -> str:

@@ -43,7 +43,8 @@ class DeadEnd:
         self._pipe_time = 1.5 * max(pipe.times) + length / pipe.speed if pipe else 0.0
         self._dwell = scenario.dwell if scenario.driver == "fastest" else 0.0
         rails = [scenario.rail, *(fault.rail for fault in scenario.faults if fault.rail)]
-        changes = [part.start for parts in (scenario.track.profile, *rails) for part in parts[1:]]
+        changes = [section.start for section in scenario.track.profile[1:]]
+        changes += [stretch.start for rail in rails for stretch in rail[1:]]
         # Beyond these positions of the front, the line under the train never changes again.
         self._uniform_behind = min(changes, default=math.inf)
         self._uniform_ahead = max(changes, default=-math.inf) + length

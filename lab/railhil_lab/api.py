@@ -70,6 +70,10 @@ class Run:
         return dict(self.summary["timing"])
 
     @property
+    def warnings(self) -> list[str]:
+        return list(self.summary.get("warnings", ()))
+
+    @property
     def report(self) -> Path:
         return self.folder / REPORT
 

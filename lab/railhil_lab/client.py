@@ -1,38 +1,29 @@
 """A running rig, through its gRPC services."""
 
-import contextlib
 import getpass
 import json
 import os
-import re
+import secrets
 import socket
-import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, Self
 from urllib.parse import quote
 
 import grpc
 
-from railhil.errors import InputError, RigError
 from railhil.frames import BrakeApplication, Demand
 from railhil.model.scenario import Scenario
 from railhil.v1 import services_pb2 as api
 from railhil.v1 import services_pb2_grpc as rpc
 from railhil.wire import from_message, to_message
-from railhil_services.runtime.credentials import AUTHORIZATION, OPERATOR, ROLE, SERVER_NAME, TAKE_OVER, Credentials
+from railhil_lab.connection import Connection, Overloaded, Refused
+from railhil_lab.download import Download
+from railhil_lab.presence import Presence
+from railhil_services.runtime.credentials import AUTHORIZATION, CLIENT, OPERATOR, TAKE_OVER, Credentials
 from railhil_services.runtime.options import split_address
 
-_TIMEOUT = 10.0  # s
-_RECORDER_PATIENCE = 120.0  # s; after a trip it records the plant's run-out
-
-
-class Refused(RigError):
-    """The rig understood, and is in no state to obey."""
-
-
-class Overloaded(RigError):
-    """The rig is turning calls away because it gets too many."""
+__all__ = ["Overloaded", "Refused", "RigClient"]
 
 
 class RigClient:
@@ -47,27 +38,53 @@ class RigClient:
         split_address(address)
         self.address = address
         credentials = credentials or Credentials.load()
-        self._channel = credentials.dial(address)
-        self._gateway = rpc.GatewayServiceStub(self._channel)
+        self._id = secrets.token_hex(8)
         name = operator or os.environ.get("RAILHIL_OPERATOR") or f"{_user()}@{socket.gethostname()}"
-        self._metadata = [(OPERATOR, quote(name, safe="@ "))]
+        metadata = [(OPERATOR, quote(name, safe="@ ")), (CLIENT, self._id)]
         if credentials.token:
-            self._metadata.append((AUTHORIZATION, f"Bearer {credentials.token}"))
+            metadata.append((AUTHORIZATION, f"Bearer {credentials.token}"))
         if take_over or os.environ.get("RAILHIL_TAKE_OVER") == "1":
-            self._metadata.append((TAKE_OVER, "1"))
+            metadata.append((TAKE_OVER, "1"))
+        self._connection = Connection(address, credentials, metadata)
+        self._call = self._connection.call
+        self._presence: Presence | None = None
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._channel.close()
+        if self._presence:
+            self._presence.close()
+        self._connection.close()
 
-    def start(self, scenario: Scenario, clock: str = "realtime") -> str:
-        """Returns the run's id at once."""
+    def start(
+        self,
+        scenario: Scenario,
+        clock: str = "realtime",
+        *,
+        attended: bool = False,
+        interrupted: Callable[[], bool] = lambda: False,
+    ) -> str:
+        """Returns the run's id at once. The run lives on without this client, unless it is `attended`.
+
+        The gateway brakes an attended run to rest once this client has been closed, cut off or suspended for 15 s.
+        Its start rides out a lost connection, until `interrupted` says otherwise.
+        """
         request = api.StartRunRequest(scenario=scenario.to_json(), clock=clock)
-        return str(self._call(self._gateway.StartRun, request).run_id)
+        if not attended:
+            return str(self._call(self._gateway.StartRun, request).run_id)
+        request.request_id, request.attended_by = secrets.token_hex(8), self._id
+        presence = Presence(self._connection.another())
+        try:
+            answer = self._connection.insist(lambda: self._call(self._gateway.StartRun, request), interrupted)
+        except BaseException:
+            presence.close()
+            raise
+        presence.run_id, self._presence = answer.run_id, presence  # an earlier one ends with its run
+        return presence.run_id
 
     def stop(self) -> None:
+        """Ends whichever run is under way, at once."""
         self._call(self._gateway.StopRun, api.StopRunRequest())
 
     def pause(self, paused: bool = True) -> None:
@@ -106,53 +123,33 @@ class RigClient:
         return self._call(rpc.NodeServiceStub(self._channel).GetSnapshot, api.GetSnapshotRequest(), role).snapshot
 
     def watch(self, role: str = "gateway", interval: float = 0.1) -> Iterator[api.Snapshot]:
-        call = rpc.NodeServiceStub(self._channel).Watch(api.WatchRequest(interval=interval), metadata=self._to(role))
+        call = rpc.NodeServiceStub(self._channel).Watch(
+            api.WatchRequest(interval=interval), metadata=self._connection.to(role)
+        )
         try:
-            with self._translated():
+            with self._connection.translated():
                 for response in call:
                     yield response.snapshot
         finally:
             call.cancel()
 
-    def download(self, run_id: str, folder: Path) -> list[Path]:
-        """Waits for the recorder to finish, and returns the run's files in order."""
-        deadline = time.monotonic() + _RECORDER_PATIENCE
-        while True:
-            try:
-                return self._download(run_id, folder)
-            except Refused:
-                if time.monotonic() > deadline:
-                    raise
-                time.sleep(0.05)
+    def download(
+        self,
+        run_id: str,
+        folder: Path,
+        progress: Callable[[int, int], None] = lambda received, size: None,
+        interrupted: Callable[[], bool] = lambda: False,
+    ) -> list[Path]:
+        """Waits for the recorder to finish, and returns the run's files in order. `progress` counts bytes."""
+        return Download(self._connection, run_id, folder, progress, interrupted).complete()
 
-    def _download(self, run_id: str, folder: Path) -> list[Path]:
-        paths: dict[int, Path] = {}
-        stub = rpc.RecorderServiceStub(self._channel)
-        with self._translated():
-            for part in stub.Download(api.DownloadRequest(run_id=run_id), timeout=3600, metadata=self._to("recorder")):
-                with paths.setdefault(part.segment, folder / f"segment-{part.segment}.mcap").open("ab") as file:
-                    file.write(part.data)
-        return list(paths.values())
+    @property
+    def _channel(self) -> grpc.Channel:
+        return self._connection.channel
 
-    def _to(self, role: str) -> list[tuple[str, str]]:
-        return [*self._metadata, (ROLE, role)]
-
-    def _call(self, method: Any, request: Any, role: str = "gateway") -> Any:
-        with self._translated():
-            return method(request, timeout=_TIMEOUT, metadata=self._to(role))
-
-    @contextlib.contextmanager
-    def _translated(self) -> Iterator[None]:
-        try:
-            yield
-        except grpc.RpcError as error:
-            code, details = error.code(), error.details()
-            if code == grpc.StatusCode.INVALID_ARGUMENT:
-                raise InputError(details) from None
-            if code in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.DEADLINE_EXCEEDED):
-                raise RigError(f"the rig at {self.address} does not answer{_hint(details)}") from None
-            kind = {"FAILED_PRECONDITION": Refused, "RESOURCE_EXHAUSTED": Overloaded}.get(code.name, RigError)
-            raise kind(f"the rig at {self.address} refused: {details}") from None
+    @property
+    def _gateway(self) -> rpc.GatewayServiceStub:
+        return rpc.GatewayServiceStub(self._channel)
 
 
 def _user() -> str:
@@ -160,13 +157,3 @@ def _user() -> str:
         return getpass.getuser()
     except (KeyError, OSError):  # a container's user often has no name
         return str(os.getuid())
-
-
-def _hint(details: str) -> str:
-    if re.search("ssl|tls|handshake|certificate", details, re.IGNORECASE):
-        return f": its certificate must name {SERVER_NAME} and be signed by the ca.crt in RAILHIL_SECRETS"
-    if "refused" in details:
-        return ": nothing listens there; `railhil up` starts a rig on this machine"
-    if re.search("resolv|dns", details, re.IGNORECASE):
-        return ": its name cannot be resolved"
-    return f" ({details}); if it uses TLS, set RAILHIL_SECRETS"

@@ -6,7 +6,13 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 
+from railhil.errors import RigError
+
 _PATIENCE = 5.0  # s
+
+
+class Interrupted(RigError):
+    """Ctrl-C came before the results were here. The message says where they are."""
 
 
 @contextlib.contextmanager

@@ -50,5 +50,8 @@ def _attach(test: pytest.Item, run: "Run") -> None:
     measured = {key: value for key, value in run.metrics.items() if value is not None}
     for key, value in {"verdict": run.verdict, "report": report, "digest": run.summary["digest"], **measured}.items():
         test.user_properties.append((f"railhil.{key}", str(value)))
+    test.user_properties.extend(("railhil.warning", warning) for warning in run.warnings)
+    for warning in run.warnings:
+        print(f"Warning: {warning}")
     # Jenkins and GitLab take attachments from this form in a test's output.
     print(f"{run.verdict}\n[[ATTACHMENT|{report}]]")

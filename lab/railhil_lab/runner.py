@@ -1,38 +1,31 @@
 """Runs a scenario on any clock, and leaves its summary, recording and report in a folder."""
 
-import contextlib
-import json
+import logging
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
 
 from railhil.errors import InputError, RigError
 from railhil.model.scenario import Scenario
 from railhil.v1 import frames_pb2 as pb
-from railhil_lab.client import Overloaded, Refused, RigClient
+from railhil_lab.client import RigClient
 from railhil_lab.cluster.launcher import Launcher
 from railhil_lab.cluster.local import LocalCluster
+from railhil_lab.connection import Unreachable
 from railhil_lab.folders import result_folder
 from railhil_lab.recording import RECORDING, Recording, is_whole, join_segments, recorded
-from railhil_lab.report import write_report
+from railhil_lab.remote import Progress, Remote
+from railhil_lab.results import REPORT, SUMMARY, summary_text, write_results
 from railhil_lab.scoring.result import Result
 from railhil_lab.ticks import Item, Tick
+from railhil_services.recorder.forecast import lack_of_room
 from railhil_services.recorder.store import segments
 
-SUMMARY, REPORT = "summary.json", "report.html"
-_POLL = 0.2  # s
+__all__ = ["REPORT", "SUMMARY", "Progress", "Runner", "summary_text"]
+
 _BOARD_PATIENCE = 3.0  # s
 _RUNOUT_PATIENCE = 120.0  # s
-
-
-class Progress(NamedTuple):
-    time: float
-    speed: float
-    position: float
-    late_ticks: int = 0
-    fallbacks: tuple[str, ...] = ()
 
 
 @dataclass
@@ -48,6 +41,8 @@ class Runner:
     arm: bool = False  # real boards are armed only on this word
     laws: Mapping[str, str] = field(default_factory=dict)  # users' own, by role
     launcher: Launcher | None = None
+    tell: Callable[[str], None] = lambda text: None  # progress that is not the train's
+    warn: Callable[[str], None] = logging.getLogger(__name__).warning  # at the start, while it is of use
 
     def run(self, scenario: Scenario, out: Path | None = None, overwrite: bool = False) -> tuple[Result, Path]:
         if self.rig and self.redis:
@@ -60,9 +55,11 @@ class Runner:
             )
         self._check_boards(scenario)
         with result_folder(out, scenario.name, (SUMMARY, RECORDING, REPORT), overwrite) as (folder, workspace):
+            # A local rig's recorder writes to this same disk, and gives its own warning.
+            if (self.rig or self.clock == "inline") and (warning := lack_of_room(scenario, folder)):
+                self.warn(warning)
             result = Result(scenario, self.clock, self._items(scenario, workspace))
-            (workspace / SUMMARY).write_text(summary_text(result))
-            write_report(result, workspace / REPORT)
+            write_results(result, workspace)
         return result, folder
 
     def _check_boards(self, scenario: Scenario) -> None:
@@ -92,9 +89,9 @@ class Runner:
                 workspace / RECORDING,
             )
         run, files = self._on_rig(scenario, self.rig, workspace) if self.rig else self._on_local(scenario, workspace)
-        if run.outcome == "failed" and not run.ticks:
+        if _never_began(run):
             raise RigError(run.failure)
-        run.scenario = scenario.to_json()
+        run.scenario, run.clock = scenario.to_json(), self.clock
         join_segments(files, run, scenario.period, workspace / RECORDING)
         return Recording(workspace / RECORDING).items()
 
@@ -107,13 +104,19 @@ class Runner:
 
     def _on_rig(self, scenario: Scenario, address: str, workspace: Path) -> tuple[pb.Run, list[Path]]:
         with RigClient(address) as client:
-            if not any(node.role == "recorder" for node in client.status(with_nodes=True).nodes):
+            status, remote = client.status(with_nodes=True), Remote(client, self.interrupted, self.tell)
+            if status.redis_problem:
+                raise RigError(f"the gateway at {address} {status.redis_problem}")
+            if not any(node.role == "recorder" for node in status.nodes):
                 raise RigError(f"the rig at {address} has no recorder, so the run could not be scored")
-            run = self._follow(client, client.start(scenario, self.clock))
             try:
-                return run, client.download(run.run_id, workspace)
-            except RigError as error:
-                raise RigError(f"{run.failure or error}; the recording of run {run.run_id} stays on the rig") from None
+                run_id = client.start(scenario, self.clock, attended=True, interrupted=self.interrupted)
+            except Unreachable as error:
+                raise remote.left_behind("", error) from None
+            run = remote.follow(run_id, self.progress, self.warn)
+            if remote.lost:
+                raise remote.left_behind(run_id, remote.lost)
+            return run, [] if _never_began(run) else remote.download(run, workspace)
 
     def _on_local(self, scenario: Scenario, workspace: Path) -> tuple[pb.Run, list[Path]]:
         io = self.io or (scenario.io.map if scenario.io and scenario.needs_boards else None)
@@ -132,44 +135,13 @@ class Runner:
             cluster.cores.keep_awake(True)
             if io is not None:
                 _arm(client)
-            run = self._follow(client, client.start(scenario, self.clock))
+            # Not attended: these services end with this process, and Ctrl-Z should not cost the run.
+            remote = Remote(client, self.interrupted, self.tell, gone=lambda: not cluster.children["gateway"].alive)
+            run = remote.follow(client.start(scenario, self.clock), self.progress, self.warn)
             if not run.ticks and (dead := [child for child in cluster.children.values() if not child.alive]):
                 raise RigError(f"{dead[0].name} has ended: {dead[0].last_words}")
             self._wait_for_quiet(cluster, run)
         return run, segments(cluster.recordings, run.run_id)
-
-    def _follow(self, client: RigClient, run_id: str) -> pb.Run:
-        """Returns the run as it ended."""
-        ticks = 0
-        while True:
-            try:
-                if self.interrupted():
-                    with contextlib.suppress(Refused):
-                        client.stop()
-                status = client.status()
-            except Overloaded:
-                time.sleep(_POLL)
-                continue
-            except RigError:
-                status = None
-            if status is None or status.run.run_id != run_id:
-                failure = "the gateway was lost"
-                return pb.Run(
-                    run_id=run_id,
-                    phase=pb.PHASE_ENDED,
-                    clock=self.clock,
-                    outcome="failed",
-                    failure=failure,
-                    ticks=ticks,
-                )
-            if status.run.phase == pb.PHASE_ENDED:
-                return status.run
-            if ticks := status.tick:
-                motion = status.motion
-                self.progress(
-                    Progress(status.time, motion.speed, motion.position, status.late_ticks, (*status.fallbacks,))
-                )
-            time.sleep(_POLL)
 
     def _wait_for_quiet(self, cluster: LocalCluster, run: pb.Run) -> None:
         """Until the recorder has closed its file, which after a trip includes the plant's run-out."""
@@ -190,5 +162,5 @@ def _arm(client: RigClient) -> None:
     client.arm()
 
 
-def summary_text(result: Result) -> str:
-    return json.dumps(result.summary(), indent=2) + "\n"
+def _never_began(run: pb.Run) -> bool:
+    return run.outcome == "failed" and not run.ticks

@@ -8,7 +8,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Node(_message.Message):
-    __slots__ = ("role", "instance", "address", "metrics_address", "pid", "active", "healthy", "run_id", "tick", "scheduling")
+    __slots__ = ("role", "instance", "address", "metrics_address", "pid", "active", "healthy", "run_id", "tick", "scheduling", "hung")
     ROLE_FIELD_NUMBER: _ClassVar[int]
     INSTANCE_FIELD_NUMBER: _ClassVar[int]
     ADDRESS_FIELD_NUMBER: _ClassVar[int]
@@ -19,6 +19,7 @@ class Node(_message.Message):
     RUN_ID_FIELD_NUMBER: _ClassVar[int]
     TICK_FIELD_NUMBER: _ClassVar[int]
     SCHEDULING_FIELD_NUMBER: _ClassVar[int]
+    HUNG_FIELD_NUMBER: _ClassVar[int]
     role: str
     instance: str
     address: str
@@ -29,7 +30,8 @@ class Node(_message.Message):
     run_id: str
     tick: int
     scheduling: str
-    def __init__(self, role: _Optional[str] = ..., instance: _Optional[str] = ..., address: _Optional[str] = ..., metrics_address: _Optional[str] = ..., pid: _Optional[int] = ..., active: _Optional[bool] = ..., healthy: _Optional[bool] = ..., run_id: _Optional[str] = ..., tick: _Optional[int] = ..., scheduling: _Optional[str] = ...) -> None: ...
+    hung: bool
+    def __init__(self, role: _Optional[str] = ..., instance: _Optional[str] = ..., address: _Optional[str] = ..., metrics_address: _Optional[str] = ..., pid: _Optional[int] = ..., active: _Optional[bool] = ..., healthy: _Optional[bool] = ..., run_id: _Optional[str] = ..., tick: _Optional[int] = ..., scheduling: _Optional[str] = ..., hung: _Optional[bool] = ...) -> None: ...
 
 class Snapshot(_message.Message):
     __slots__ = ("run_id", "tick", "state", "actuation", "sensors", "truth", "deceleration", "slide", "readhesion", "estimator")
@@ -88,12 +90,16 @@ class WatchResponse(_message.Message):
     def __init__(self, snapshot: _Optional[_Union[Snapshot, _Mapping]] = ...) -> None: ...
 
 class StartRunRequest(_message.Message):
-    __slots__ = ("scenario", "clock")
+    __slots__ = ("scenario", "clock", "request_id", "attended_by")
     SCENARIO_FIELD_NUMBER: _ClassVar[int]
     CLOCK_FIELD_NUMBER: _ClassVar[int]
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    ATTENDED_BY_FIELD_NUMBER: _ClassVar[int]
     scenario: str
     clock: str
-    def __init__(self, scenario: _Optional[str] = ..., clock: _Optional[str] = ...) -> None: ...
+    request_id: str
+    attended_by: str
+    def __init__(self, scenario: _Optional[str] = ..., clock: _Optional[str] = ..., request_id: _Optional[str] = ..., attended_by: _Optional[str] = ...) -> None: ...
 
 class StartRunResponse(_message.Message):
     __slots__ = ("run_id",)
@@ -102,12 +108,16 @@ class StartRunResponse(_message.Message):
     def __init__(self, run_id: _Optional[str] = ...) -> None: ...
 
 class StopRunRequest(_message.Message):
-    __slots__ = ()
-    def __init__(self) -> None: ...
+    __slots__ = ("run_id",)
+    RUN_ID_FIELD_NUMBER: _ClassVar[int]
+    run_id: str
+    def __init__(self, run_id: _Optional[str] = ...) -> None: ...
 
 class StopRunResponse(_message.Message):
-    __slots__ = ()
-    def __init__(self) -> None: ...
+    __slots__ = ("run_id",)
+    RUN_ID_FIELD_NUMBER: _ClassVar[int]
+    run_id: str
+    def __init__(self, run_id: _Optional[str] = ...) -> None: ...
 
 class PauseRequest(_message.Message):
     __slots__ = ("paused",)
@@ -126,7 +136,7 @@ class GetStatusRequest(_message.Message):
     def __init__(self, with_nodes: _Optional[bool] = ...) -> None: ...
 
 class GetStatusResponse(_message.Message):
-    __slots__ = ("rig", "run", "tick", "time", "motion", "demand", "late_ticks", "fallbacks", "nodes", "source", "armed", "trip", "boards", "residuals", "operator")
+    __slots__ = ("rig", "run", "tick", "time", "motion", "demand", "late_ticks", "fallbacks", "nodes", "source", "armed", "trip", "boards", "residuals", "operator", "redis_problem")
     RIG_FIELD_NUMBER: _ClassVar[int]
     RUN_FIELD_NUMBER: _ClassVar[int]
     TICK_FIELD_NUMBER: _ClassVar[int]
@@ -142,6 +152,7 @@ class GetStatusResponse(_message.Message):
     BOARDS_FIELD_NUMBER: _ClassVar[int]
     RESIDUALS_FIELD_NUMBER: _ClassVar[int]
     OPERATOR_FIELD_NUMBER: _ClassVar[int]
+    REDIS_PROBLEM_FIELD_NUMBER: _ClassVar[int]
     rig: str
     run: _frames_pb2.Run
     tick: int
@@ -157,7 +168,8 @@ class GetStatusResponse(_message.Message):
     boards: _containers.RepeatedCompositeFieldContainer[BoardStatus]
     residuals: _frames_pb2.Residuals
     operator: str
-    def __init__(self, rig: _Optional[str] = ..., run: _Optional[_Union[_frames_pb2.Run, _Mapping]] = ..., tick: _Optional[int] = ..., time: _Optional[float] = ..., motion: _Optional[_Union[_frames_pb2.Motion, _Mapping]] = ..., demand: _Optional[_Union[_frames_pb2.Demand, _Mapping]] = ..., late_ticks: _Optional[int] = ..., fallbacks: _Optional[_Iterable[str]] = ..., nodes: _Optional[_Iterable[_Union[Node, _Mapping]]] = ..., source: _Optional[str] = ..., armed: _Optional[bool] = ..., trip: _Optional[str] = ..., boards: _Optional[_Iterable[_Union[BoardStatus, _Mapping]]] = ..., residuals: _Optional[_Union[_frames_pb2.Residuals, _Mapping]] = ..., operator: _Optional[str] = ...) -> None: ...
+    redis_problem: str
+    def __init__(self, rig: _Optional[str] = ..., run: _Optional[_Union[_frames_pb2.Run, _Mapping]] = ..., tick: _Optional[int] = ..., time: _Optional[float] = ..., motion: _Optional[_Union[_frames_pb2.Motion, _Mapping]] = ..., demand: _Optional[_Union[_frames_pb2.Demand, _Mapping]] = ..., late_ticks: _Optional[int] = ..., fallbacks: _Optional[_Iterable[str]] = ..., nodes: _Optional[_Iterable[_Union[Node, _Mapping]]] = ..., source: _Optional[str] = ..., armed: _Optional[bool] = ..., trip: _Optional[str] = ..., boards: _Optional[_Iterable[_Union[BoardStatus, _Mapping]]] = ..., residuals: _Optional[_Union[_frames_pb2.Residuals, _Mapping]] = ..., operator: _Optional[str] = ..., redis_problem: _Optional[str] = ...) -> None: ...
 
 class BoardStatus(_message.Message):
     __slots__ = ("name", "driver", "address", "problem", "age", "watchdog_tripped", "inputs")
@@ -260,16 +272,36 @@ class GetDiagnosisResponse(_message.Message):
     applications: _containers.RepeatedCompositeFieldContainer[_frames_pb2.BrakeApplication]
     def __init__(self, run_id: _Optional[str] = ..., applications: _Optional[_Iterable[_Union[_frames_pb2.BrakeApplication, _Mapping]]] = ...) -> None: ...
 
+class ListRecordingsRequest(_message.Message):
+    __slots__ = ()
+    def __init__(self) -> None: ...
+
+class ListRecordingsResponse(_message.Message):
+    __slots__ = ("run_ids", "warning")
+    RUN_IDS_FIELD_NUMBER: _ClassVar[int]
+    WARNING_FIELD_NUMBER: _ClassVar[int]
+    run_ids: _containers.RepeatedScalarFieldContainer[str]
+    warning: str
+    def __init__(self, run_ids: _Optional[_Iterable[str]] = ..., warning: _Optional[str] = ...) -> None: ...
+
 class DownloadRequest(_message.Message):
-    __slots__ = ("run_id",)
+    __slots__ = ("run_id", "offset", "size")
     RUN_ID_FIELD_NUMBER: _ClassVar[int]
+    OFFSET_FIELD_NUMBER: _ClassVar[int]
+    SIZE_FIELD_NUMBER: _ClassVar[int]
     run_id: str
-    def __init__(self, run_id: _Optional[str] = ...) -> None: ...
+    offset: int
+    size: int
+    def __init__(self, run_id: _Optional[str] = ..., offset: _Optional[int] = ..., size: _Optional[int] = ...) -> None: ...
 
 class DownloadResponse(_message.Message):
-    __slots__ = ("segment", "data")
+    __slots__ = ("segment", "data", "offset", "size")
     SEGMENT_FIELD_NUMBER: _ClassVar[int]
     DATA_FIELD_NUMBER: _ClassVar[int]
+    OFFSET_FIELD_NUMBER: _ClassVar[int]
+    SIZE_FIELD_NUMBER: _ClassVar[int]
     segment: int
     data: bytes
-    def __init__(self, segment: _Optional[int] = ..., data: _Optional[bytes] = ...) -> None: ...
+    offset: int
+    size: int
+    def __init__(self, segment: _Optional[int] = ..., data: _Optional[bytes] = ..., offset: _Optional[int] = ..., size: _Optional[int] = ...) -> None: ...

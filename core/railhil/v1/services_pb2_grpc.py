@@ -772,12 +772,23 @@ class RecorderServiceStub:
                 request_serializer=railhil_dot_v1_dot_services__pb2.DownloadRequest.SerializeToString,
                 response_deserializer=railhil_dot_v1_dot_services__pb2.DownloadResponse.FromString,
                 _registered_method=True)
+        self.ListRecordings = channel.unary_unary(
+                '/railhil.v1.RecorderService/ListRecordings',
+                request_serializer=railhil_dot_v1_dot_services__pb2.ListRecordingsRequest.SerializeToString,
+                response_deserializer=railhil_dot_v1_dot_services__pb2.ListRecordingsResponse.FromString,
+                _registered_method=True)
 
 
 class RecorderServiceServicer:
     """Missing associated documentation comment in .proto file."""
 
     def Download(self, request, context):
+        """Missing associated documentation comment in .proto file."""
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ListRecordings(self, request, context):
         """Missing associated documentation comment in .proto file."""
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -790,6 +801,11 @@ def add_RecorderServiceServicer_to_server(servicer, server):
                     servicer.Download,
                     request_deserializer=railhil_dot_v1_dot_services__pb2.DownloadRequest.FromString,
                     response_serializer=railhil_dot_v1_dot_services__pb2.DownloadResponse.SerializeToString,
+            ),
+            'ListRecordings': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListRecordings,
+                    request_deserializer=railhil_dot_v1_dot_services__pb2.ListRecordingsRequest.FromString,
+                    response_serializer=railhil_dot_v1_dot_services__pb2.ListRecordingsResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -819,6 +835,33 @@ class RecorderService:
             '/railhil.v1.RecorderService/Download',
             railhil_dot_v1_dot_services__pb2.DownloadRequest.SerializeToString,
             railhil_dot_v1_dot_services__pb2.DownloadResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListRecordings(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/railhil.v1.RecorderService/ListRecordings',
+            railhil_dot_v1_dot_services__pb2.ListRecordingsRequest.SerializeToString,
+            railhil_dot_v1_dot_services__pb2.ListRecordingsResponse.FromString,
             options,
             channel_credentials,
             insecure,

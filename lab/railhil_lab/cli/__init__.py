@@ -1,10 +1,9 @@
 """The `railhil` command. Commands import what they need when they run, so that `--help` stays quick."""
 
-import io
 import os
 import sys
 
-from railhil_lab.interrupts import interruptible
+from railhil_lab.interrupts import Interrupted, interruptible
 
 with interruptible() as _interrupted_at_once:  # Ctrl-C in an import would end in a traceback
     import typer
@@ -17,6 +16,8 @@ with interruptible() as _interrupted_at_once:  # Ctrl-C in an import would end i
         console,
         estimate,
         files,
+        pipes,
+        recovery,
         replay,
         rig,
         run,
@@ -24,7 +25,7 @@ with interruptible() as _interrupted_at_once:  # Ctrl-C in an import would end i
         validate,
     )
 
-BAD_INPUT, RIG_FAILED, INTERRUPTED = 2, 3, 130
+BAD_INPUT, RIG_FAILED, INTERRUPTED, PIPE_CLOSED = 2, 3, 130, 141
 
 app = typer.Typer(
     help="A hardware-in-the-loop rig for a train's brake and traction controllers.",
@@ -34,7 +35,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-for _module in (run, files, authoring, rig, console, boards, replay, sweep, estimate, validate, benchmark):
+for _module in (run, recovery, files, authoring, rig, console, boards, replay, sweep, estimate, validate, benchmark):
     app.add_typer(_module.app)
 
 
@@ -42,8 +43,7 @@ def main() -> None:
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")  # children only ever exec
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # users' text in an ASCII locale
+    pipes.outlive_readers()
     try:
         if _interrupted_at_once():
             raise KeyboardInterrupt
@@ -51,7 +51,11 @@ def main() -> None:
     except InputError as error:
         _fail(str(error), BAD_INPUT)
     except RigError as error:
-        _fail(str(error), RIG_FAILED)
+        _fail(str(error), INTERRUPTED if isinstance(error, Interrupted) else RIG_FAILED)
+    except SystemExit as ending:
+        if isinstance(ending.__context__, BrokenPipeError):  # typer's 1, when a named output file was a pipe
+            sys.exit(PIPE_CLOSED)
+        raise
     except OSError as error:
         _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), RIG_FAILED)
     except KeyboardInterrupt:

@@ -32,6 +32,9 @@ RigName = Annotated[
     str, typer.Option("--name", envvar="RAILHIL_RIG", help="The rig's name, which prefixes its Redis keys.")
 ]
 Recordings = Annotated[Path, typer.Option(metavar="DIR", help="Where the recorder writes.")]
+RecordingsLimit = Annotated[
+    int, typer.Option(metavar="MIB", min=1, help="The recorder deletes its oldest files to stay under this.")
+]
 Io = Annotated[str | None, typer.Option("--io", metavar="MAP", help="The I/O map of the gateway's boards.")]
 Secrets = Annotated[
     Path | None,

@@ -17,6 +17,7 @@ from railhil_lab.cli.options import (
     Io,
     Laws,
     Recordings,
+    RecordingsLimit,
     Redis,
     RigName,
     Secrets,
@@ -43,8 +44,9 @@ def up(
     secrets: Secrets = None,
     insecure: Insecure = False,
     law: Laws = None,
+    recordings_limit: RecordingsLimit = RECORDINGS_LIMIT,
 ) -> None:
-    """Start a rig on this machine and keep it up until Ctrl-C. A service that dies is started again."""
+    """Keep a rig up on this machine until Ctrl-C. A service that dies, or a law that hangs, is started again."""
     with interruptible() as interrupted:
         from railhil_lab import laws
         from railhil_lab.cluster.local import LocalCluster
@@ -59,6 +61,7 @@ def up(
             secrets=secrets,
             insecure=insecure,
             laws=laws.from_options(law or ()),
+            recordings_limit=recordings_limit,
         )
         with cluster:
             cluster.keep_time(True)
@@ -72,6 +75,8 @@ def up(
                 for name, cause in cluster.revive().items():
                     cluster.keep_time(True)  # it may be the server
                     print(f"{name} had ended, and was started again: {cause}", flush=True)
+                for name in cluster.restart_hung_laws():
+                    print(f"{name} had hung, as in a law that never returns, and was started again", flush=True)
 
 
 @app.command()
@@ -94,9 +99,7 @@ def serve(
     ] = None,
     secrets: Secrets = None,
     insecure: Insecure = False,
-    recordings_limit: Annotated[
-        int, typer.Option(metavar="MIB", min=1, help="The recorder deletes its oldest files to stay under this.")
-    ] = RECORDINGS_LIMIT,
+    recordings_limit: RecordingsLimit = RECORDINGS_LIMIT,
     law: Annotated[
         str | None, typer.Option(metavar="CLASS", help="Your own law: module:Class or file.py:Class.")
     ] = None,
@@ -143,8 +146,8 @@ def status(
         _show(answer, inputs)
     if answer.trip:
         raise RigError(f"tripped: {answer.trip}")
-    if not answer.nodes:
-        raise RigError("the gateway cannot reach Redis")
+    if answer.redis_problem or not answer.nodes:
+        raise RigError(f"the gateway {answer.redis_problem or 'cannot reach Redis'}")
     working = {node.role for node in answer.nodes if node.active and node.healthy}
     if absent := [role for role in SERVICES if role not in working]:
         raise RigError(f"no healthy service for: {', '.join(absent)}")
@@ -202,6 +205,8 @@ def _show(answer: "GetStatusResponse", inputs: bool = False) -> None:
         f"Rig {answer.rig}: run {run.run_id} {phase}, {run.clock}, at {answer.time:.1f} s and "
         f"{answer.motion.speed * 3.6:.1f} km/h, {answer.late_ticks} late ticks"
     )
+    if run.phase != Phase.PHASE_ENDED:
+        terminal.say("`railhil stop` ends it")
     if answer.fallbacks:
         terminal.say(f"Fail-safe action in force for: {', '.join(answer.fallbacks)}", "bold yellow")
     if run.failure:

@@ -1,7 +1,6 @@
 """`railhil run`."""
 
 import contextlib
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -11,24 +10,8 @@ from railhil_lab.interrupts import interruptible
 
 if TYPE_CHECKING:
     from railhil_lab.runner import Progress
-    from railhil_lab.scoring.result import Result
 
 app = typer.Typer()
-
-_HEADLINES = (
-    "run_time",
-    "travelled",
-    "stop_distance",
-    "planned_distance",
-    "stop_time",
-    "stop_error",
-    "overspeed",
-    "slid_axles",
-    "slipped_axles",
-    "faulty_cars",
-)
-_TIMING = ("ticks", "late_ticks", "latency_p50", "latency_p99", "jitter_p99")
-_MOST_EVENTS = 12
 
 
 @app.command()
@@ -58,8 +41,8 @@ def run(
         resolved = load_scenario(scenario, overrides or ())
 
         from railhil_lab import laws
-        from railhil_lab.cli import terminal
-        from railhil_lab.runner import Runner, summary_text
+        from railhil_lab.cli import outcome, terminal
+        from railhil_lab.runner import Runner
 
         own = laws.from_options(law or ())
         if interrupted():
@@ -77,12 +60,11 @@ def run(
                 launcher=launcher,
                 progress=lambda progress: show(_in_words(progress)),
                 interrupted=interrupted,
+                tell=show,
+                warn=terminal.warn,
             )
             result, folder = runner.run(resolved, out, overwrite)
-    if as_json:
-        print(summary_text(result), end="")
-    else:
-        _show(result, folder)
+    outcome.show(result, folder, as_json=as_json)
     raise typer.Exit(130 if interrupted() and result.ending.outcome == "aborted" else result.exit_code)
 
 
@@ -90,27 +72,3 @@ def _in_words(progress: "Progress") -> str:
     line = f"{progress.time:6.1f} s {progress.speed * 3.6:6.1f} km/h {progress.position:8.1f} m"
     line += f"   {progress.late_ticks} late ticks"
     return line + (f"   fail-safe for: {', '.join(progress.fallbacks)}" if progress.fallbacks else "")
-
-
-def _show(result: "Result", folder: Path) -> None:
-    from railhil_lab.cli import terminal
-    from railhil_lab.report.figures import shown
-    from railhil_lab.runner import REPORT
-
-    rows = terminal.figures(
-        result.metrics, _HEADLINES + (("saturated_time",) * bool(result.metrics["saturated_time_s"]))
-    )
-    rows += terminal.figures(result.timing, _TIMING if result.clock != "inline" else ())
-    for expectation, value, passed in result.checks:
-        rows.append(
-            (f"Expected: {expectation.name}", f"{shown(expectation.figure, value)}  {'met' if passed else 'NOT MET'}")
-        )
-    terminal.table(("", ""), rows)
-    for event in result.events[:_MOST_EVENTS]:
-        terminal.say(f"{event.tick * result.scenario.period:7.2f} s  {event.text}")
-    if len(result.events) > _MOST_EVENTS:
-        terminal.say(f"and {len(result.events) - _MOST_EVENTS} more events, in the report")
-    if result.from_sensors:
-        terminal.say("Scored from the sensors: boards have no truth to score from.")
-    terminal.say(result.verdict, "bold green" if result.passed else "bold red")
-    terminal.say(f"Report: {(folder / REPORT).resolve()}")

@@ -1,6 +1,7 @@
 """What commands show a person. Nothing here reads markup, so users' text stays text."""
 
 import contextlib
+import itertools
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -18,6 +19,11 @@ _PLAIN_INTERVAL = 2.0  # s between lines of progress when there is no terminal
 
 def say(text: str, style: str = "") -> None:
     Console(soft_wrap=True).print(Text(text, style))
+
+
+def warn(text: str) -> None:
+    """On standard error, so that it can come before JSON."""
+    print(f"Warning: {text}", file=sys.stderr, flush=True)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
@@ -39,12 +45,13 @@ def progress_line(first: str, quiet: bool = False) -> Iterator[Callable[[str], N
         with console.status(Text(first), refresh_per_second=5) as status:
             yield lambda text: status.update(Text(text))
     else:
-        shown_at = -_PLAIN_INTERVAL
+        shown_at, subject = -_PLAIN_INTERVAL, ""
 
         def show(text: str) -> None:
-            nonlocal shown_at
-            if time.monotonic() - shown_at >= _PLAIN_INTERVAL:
-                shown_at = time.monotonic()
+            nonlocal shown_at, subject
+            word = "".join(itertools.takewhile(str.isalpha, text))  # a line on a new subject need not wait
+            if time.monotonic() - shown_at >= _PLAIN_INTERVAL or word != subject:
+                shown_at, subject = time.monotonic(), word
                 print(text, file=sys.stderr, flush=True)
 
         print(first, file=sys.stderr, flush=True)

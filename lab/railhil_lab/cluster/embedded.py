@@ -65,11 +65,13 @@ class EmbeddedServer:
         return False
 
 
-def ping(url: str) -> Exception | None:
-    """What went wrong, if anything did."""
+def ping(url: str, trial_key: str = "") -> Exception | None:
+    """What went wrong, if anything did. A full or read-only server shows only when `trial_key` is written."""
     client = link.client(url)
     try:
         client.ping()
+        if trial_key:
+            client.set(trial_key, "", px=1)
     except link.FAILURES as error:
         return error
     finally:

@@ -13,6 +13,7 @@ from secrets import token_hex
 from typing import Self
 
 from railhil.control.custom import OUTSIDE
+from railhil.control.roles import LAWS
 from railhil.errors import InputError, RigError
 from railhil.model.scenario import Scenario
 from railhil.v1.frames_pb2 import PHASE_PREPARING, PHASE_RUNNING
@@ -21,6 +22,7 @@ from railhil_lab.client import RigClient
 from railhil_lab.cluster.awake import Cores
 from railhil_lab.cluster.child import Child
 from railhil_lab.cluster.embedded import EmbeddedServer, free_ports, ping
+from railhil_lab.cluster.hangs import Hangs
 from railhil_lab.cluster.launcher import SERVICE_VARIABLES, Launcher
 from railhil_services.boards.wiring import load_plan
 from railhil_services.runtime import link, streams
@@ -86,6 +88,7 @@ class LocalCluster:
         self.children: dict[str, Child] = {}
         self.server: EmbeddedServer | None = None
         self.url = redis or ""
+        self._hangs = Hangs()
         self._named = name is not None
         self._interrupted = interrupted
         self._started: list[Child] = []
@@ -100,8 +103,9 @@ class LocalCluster:
                 server = self.server = EmbeddedServer(self.folder)
                 cleanup.callback(lambda: server.child.stop())
                 self.url = server.url
-            elif error := ping(self.url):
-                raise RigError(f"cannot use Redis at {link.without_secrets(self.url)}: {error}")
+            elif error := ping(self.url, streams.key(self.name, "trial")):
+                cause = link.refusal_in(error) or error
+                raise RigError(f"cannot use Redis at {link.without_secrets(self.url)}: {cause}")
             elif not self._named:
                 cleanup.callback(self._forget_streams)
             self.registry = Registry(self.url, self.name)
@@ -152,6 +156,17 @@ class LocalCluster:
             if self.server.start():
                 causes[name] = cause
         return causes
+
+    def restart_hung_laws(self) -> list[str]:
+        """Returns their roles. The other services run no user's code, and may be slow for good reasons."""
+        processes = {role: self.children[role].pid for role in LAWS if not self._is_outside(role)}
+        nodes = []
+        with contextlib.suppress(*link.FAILURES):
+            nodes = self.registry.nodes()
+        for role in (hung := self._hangs.among(processes, nodes)):
+            self.children[role].kill()
+            self.start(role)
+        return hung
 
     def node(self, child: Child) -> Node | None:
         with contextlib.suppress(*link.FAILURES):

@@ -40,4 +40,7 @@ def roll_call(inbox: Inbox, call: Callable[[], None], given_up: Callable[[], boo
     for role in NEEDED:
         if cause := inbox.progress[role].error if role in inbox.progress else "no answer":
             return f"{role} is not ready: {cause}"
+    # A rig may do without a recorder, but one that is there and cannot write would lose the run.
+    if "recorder" in inbox.progress and (cause := inbox.progress["recorder"].error):
+        return f"recorder is not ready: {cause}"
     return ""

@@ -3,6 +3,7 @@
 import contextlib
 import time
 from typing import TYPE_CHECKING
+from urllib.parse import unquote
 
 import grpc
 
@@ -19,8 +20,9 @@ from railhil_services.boards.worker import BoardWorker
 from railhil_services.gateway.conductor import Conductor
 from railhil_services.gateway.sources import unfit
 from railhil_services.runtime import link
+from railhil_services.runtime.credentials import OPERATOR
 from railhil_services.runtime.hold import Hold
-from railhil_services.runtime.refusals import Busy, refusing
+from railhil_services.runtime.refusals import NO_RUN, Busy, refusing
 
 if TYPE_CHECKING:
     from railhil_services.gateway.service import GatewayService
@@ -37,13 +39,24 @@ class GatewayServicer(rpc.GatewayServiceServicer):
 
     @refusing
     def StartRun(self, request: api.StartRunRequest, context: grpc.ServicerContext) -> api.StartRunResponse:
-        run_id = self._gateway.start(request.scenario, request.clock or "realtime")
+        run_id = self._gateway.start(
+            request.scenario, request.clock or "realtime", request.request_id, request.attended_by
+        )
         return api.StartRunResponse(run_id=run_id)
 
     @refusing
     def StopRun(self, request: api.StopRunRequest, context: grpc.ServicerContext) -> api.StopRunResponse:
-        self._under_way().aborted = True
-        return api.StopRunResponse()
+        gateway = self._gateway
+        if gateway.under_way is None and gateway.connected:
+            gateway.check_active()  # a standby must not say that nothing is running
+        conductor = self._under_way()
+        if request.run_id not in ("", conductor.run.run_id):
+            raise Busy("that run is not under way")
+        if not (request.run_id or conductor.aborted):
+            operator = unquote(str(dict(context.invocation_metadata()).get(OPERATOR, "an operator"))[:100])
+            conductor.sequencer.events.append(Event("stopped", "gateway", f"{operator} stopped the run"))
+        conductor.aborted = True
+        return api.StopRunResponse(run_id=conductor.run.run_id)
 
     @refusing
     def Pause(self, request: api.PauseRequest, context: grpc.ServicerContext) -> api.PauseResponse:
@@ -139,7 +152,7 @@ class GatewayServicer(rpc.GatewayServiceServicer):
         status.run.CopyFrom(
             pb.Run(run_id=run.run_id, phase=run.phase, clock=run.clock, outcome=run.outcome, ticks=run.ticks)
         )
-        status.run.failure = gateway.failure
+        status.run.failure, status.redis_problem = gateway.failure, gateway.redis_problem
         state, actuation = gateway.newest("state"), gateway.newest("actuation")
         if conductor and state and actuation and state.header.run_id == run.run_id:
             status.tick, status.late_ticks = state.tick, conductor.late_ticks
@@ -158,7 +171,7 @@ class GatewayServicer(rpc.GatewayServiceServicer):
 
     def _under_way(self) -> Conductor:
         if (conductor := self._gateway.under_way) is None:
-            raise Busy("no run is under way")
+            raise Busy(NO_RUN)
         return conductor
 
 

@@ -17,6 +17,7 @@ from railhil.v1 import frames_pb2 as pb
 from railhil.v1 import services_pb2_grpc as rpc
 from railhil_services.boards.wiring import load_plan
 from railhil_services.gateway.announcing import announce
+from railhil_services.gateway.attendance import Attendance
 from railhil_services.gateway.conductor import CLOCKS, Conductor
 from railhil_services.gateway.hardware import Hardware
 from railhil_services.gateway.meters import LoopMeters
@@ -30,6 +31,7 @@ from railhil_services.runtime.registry import Registry
 from railhil_services.runtime.service import IDLE_WAIT, Service
 
 _RUNS_REMEMBERED = 256
+_LONGEST_ID = 256
 
 
 class GatewayService(Service):
@@ -43,6 +45,8 @@ class GatewayService(Service):
         self.conductor: Conductor | None = None  # of the current or the last run
         self._unfinished: pb.Run | None = None  # a run whose end the bus has not seen
         self._ended: deque[str] = deque(maxlen=_RUNS_REMEMBERED)
+        self._requests: deque[tuple[str, str]] = deque(maxlen=_RUNS_REMEMBERED)  # each with the run that it started
+        self._attendance: Attendance | None = None
         self._meters = LoopMeters(self.metrics)
         self.registry = Registry(options.redis, options.rig)
         self._relay = Relay(self.registry, Credentials.load(options.secrets) if options.secrets else Credentials())
@@ -51,6 +55,10 @@ class GatewayService(Service):
     @property
     def in_use(self) -> bool:
         return self.under_way is not None or self.hardware.armed
+
+    def hear_from(self, client: str) -> None:
+        if attendance := self._attendance:
+            attendance.hear_from(client)
 
     def relay(self, role: str, details: Any) -> Any:
         return self._relay.handler(role, details)
@@ -69,9 +77,12 @@ class GatewayService(Service):
         """Why the current or the last run tripped or failed."""
         return self.conductor.sequencer.failure if self.conductor else self.run.failure
 
-    def start(self, text: str, clock: str) -> str:
+    def start(self, text: str, clock: str, request_id: str = "", attended_by: str = "") -> str:
         """From an RPC's thread. Returns the run's id."""
-        self._check_free()  # first, because reading a large scenario would disturb a run
+        with self.lock:
+            if started := self._started_by(request_id):
+                return started
+            self._check_free()  # first, because reading a large scenario would disturb a run
         scenario = parse_scenario(text)
         if clock not in CLOCKS:
             raise InputError(f"'{clock}' is not a clock of the cluster; {suggestion(clock, CLOCKS)}")
@@ -85,13 +96,19 @@ class GatewayService(Service):
                 raise Busy(refusal)
         conductor = Conductor(self, self._meters, self.hardware, scenario, run_id, clock, source)
         with self.lock:
+            if started := self._started_by(request_id):
+                return started
             self._check_free()
+            self._requests.append((request_id[:_LONGEST_ID], run_id))
+            self._attendance = Attendance(attended_by) if attended_by else None
+            if self._attendance:
+                conductor.abandoned = self._attendance.absence
             self.conductor = conductor
         return run_id
 
     def check_active(self) -> None:
         if not self.writer.active:
-            raise Busy("this gateway is a standby" if self.connected else "this gateway cannot reach Redis")
+            raise Busy(f"this gateway {self.redis_problem or 'is a standby'}")
 
     def turn(self) -> None:
         if conductor := self.under_way:
@@ -135,9 +152,12 @@ class GatewayService(Service):
                 self.hardware.latch("the gateway was lost during a run")
         announce(self, run)
 
+    def _started_by(self, request_id: str) -> str:
+        return dict(self._requests).get(request_id[:_LONGEST_ID], "") if request_id else ""
+
     def _check_free(self) -> None:
         if conductor := self.under_way:
-            raise Busy(f"run {conductor.run.run_id} is still under way")
+            raise Busy(f"run {conductor.run.run_id} is still under way; `railhil stop` ends it")
         self.check_active()
 
     def _show_state(self) -> None:

@@ -1,20 +1,26 @@
 """Writes every stream of a run to MCAP. Nothing that happens here touches control."""
 
 import contextlib
+import logging
 import time
 from collections.abc import Iterator
+from pathlib import Path
 
 import grpc
 
+from railhil.errors import InputError
 from railhil.frames import Event
 from railhil.model.control import Nominal
+from railhil.model.loading import parse_scenario
 from railhil.v1 import frames_pb2 as pb
 from railhil.v1 import services_pb2 as api
 from railhil.v1 import services_pb2_grpc as rpc
 from railhil_services.recorder.file import RecordingFile
-from railhil_services.recorder.store import RUN_ID, make_room, new_segment, segments
+from railhil_services.recorder.forecast import lack_of_room
+from railhil_services.recorder.store import RUN_ID, check_writable, make_room, new_segment, recorded_runs, segments
 from railhil_services.runtime.follower import Follower
 from railhil_services.runtime.options import Options
+from railhil_services.runtime.refusals import NO_RECORDING
 from railhil_services.runtime.service import BATCH_TIME, IDLE_WAIT
 from railhil_services.runtime.streams import RECORDED
 
@@ -22,7 +28,11 @@ _FLUSH_TIME = 0.5
 _QUIET_AFTER_END, _QUIET_WITHOUT_END = 0.1, 3.0  # s of silence after which the file is closed
 _SEGMENTS = 16  # a file is closed, and the next begun, at this fraction of the limit
 _FURTHEST_AHEAD = 50  # ticks
-_CHUNK = 2**20
+_CHUNK = 2**16  # bytes; small enough for a slow link to show progress
+_STUCK_AFTER = 1.5  # s without a turn of the loop
+_MOST_LISTED = 1000
+
+_log = logging.getLogger(__name__)
 
 
 class RecorderService(Follower, rpc.RecorderServiceServicer):
@@ -30,23 +40,39 @@ class RecorderService(Follower, rpc.RecorderServiceServicer):
         super().__init__(options, ["scenario", *RECORDED])
         self._file: RecordingFile | None = None
         self._heard_at = self._flushed_at = 0.0
+        self._warning = ""
         self._limit = options.recordings_limit * 2**20
         self._stored = self.metrics.gauge("recordings_bytes", "In the recordings folder, as of the last new file")
 
     def prepare(self, run: pb.Run) -> None:
         self._finish()
+        self._warning = ""
         if not RUN_ID.fullmatch(run.run_id):
             raise ValueError("the run's id cannot name a file")
         self._period = Nominal.model_validate_json(run.nominal).period
         self._origin, self._truth_tick = time.time_ns(), 0
-        self.options.recordings.mkdir(parents=True, exist_ok=True)
+        folder = self.options.recordings
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            stored = self._make_room()
+            check_writable(folder)
+        except OSError as error:
+            cause = "not a folder" if isinstance(error, FileExistsError) else (error.strerror or str(error)).lower()
+            raise OSError(f"it cannot write to {folder}: {cause}") from None
+        with contextlib.suppress(InputError):  # a newer gateway's scenario can still be recorded
+            self._warning = lack_of_room(parse_scenario(run.scenario), folder, self._limit, stored)
+        if self._warning:
+            _log.warning("%s", self._warning)
 
     def keep_time(self, realtime: bool) -> None:
         """The recorder has no deadline, and must never outrank those that have."""
 
     def phase_changed(self) -> None:
         if self.run.phase == pb.PHASE_ENDED:
-            self._write([(max(self.tick, 0), "scenario", self.run.SerializeToString())])
+            # The warning goes into the last file, because the first is the one that gets deleted.
+            event = Event("warning", self.role, self._warning)
+            warnings = [(0, "events", self.encoded("events", event, 0))] if self._warning else []
+            self._write([*warnings, (max(self.tick, 0), "scenario", self.run.SerializeToString())])
 
     def turn(self, timeout: float = IDLE_WAIT) -> None:
         batch: list[tuple[int, str, bytes]] = []
@@ -85,7 +111,7 @@ class RecorderService(Follower, rpc.RecorderServiceServicer):
             return
         try:
             if self._file is None:
-                self._stored.set(make_room(self.options.recordings, self._limit - self._limit // _SEGMENTS))
+                self._make_room()
                 path = new_segment(self.options.recordings, self.run.run_id)
                 self._file = RecordingFile(path, self.run, self._period, self._origin)
             for tick, stream, frame in batch:
@@ -94,6 +120,10 @@ class RecorderService(Follower, rpc.RecorderServiceServicer):
                 self._finish()
         except OSError as error:
             self._give_up(error)
+
+    def _make_room(self) -> int:
+        self._stored.set(stored := make_room(self.options.recordings, self._limit - self._limit // _SEGMENTS))
+        return stored
 
     def _tend_file(self) -> None:
         if self._file is None:
@@ -128,13 +158,34 @@ class RecorderService(Follower, rpc.RecorderServiceServicer):
         rpc.add_RecorderServiceServicer_to_server(self, server)
         return ["RecorderService"]
 
+    def ListRecordings(
+        self, request: api.ListRecordingsRequest, context: grpc.ServicerContext
+    ) -> api.ListRecordingsResponse:
+        runs = recorded_runs(self.options.recordings)
+        return api.ListRecordingsResponse(run_ids=runs[:_MOST_LISTED], warning=self._warning)
+
     def Download(self, request: api.DownloadRequest, context: grpc.ServicerContext) -> Iterator[api.DownloadResponse]:
         if request.run_id == self.run.run_id and self.ready and (self._file or self.run.phase != pb.PHASE_ENDED):
+            if time.monotonic() - self.turned_at > _STUCK_AFTER:
+                context.abort(grpc.StatusCode.UNAVAILABLE, "the recorder is stuck")
             context.abort(grpc.StatusCode.FAILED_PRECONDITION, "the run is still being recorded")
         paths = segments(self.options.recordings, request.run_id)
         if not paths:
-            context.abort(grpc.StatusCode.NOT_FOUND, "there is no recording of that run")
-        for number, path in enumerate(paths):
-            with path.open("rb") as file:
-                while data := file.read(_CHUNK):
-                    yield api.DownloadResponse(segment=number, data=data)
+            context.abort(grpc.StatusCode.NOT_FOUND, NO_RECORDING)
+        try:
+            yield from _parts(paths, request)
+        except OSError as error:
+            context.abort(grpc.StatusCode.ABORTED, f"its recorder cannot read {error.filename}: {error.strerror}")
+
+
+def _parts(paths: list[Path], request: api.DownloadRequest) -> Iterator[api.DownloadResponse]:
+    sizes = [path.stat().st_size for path in paths]
+    whole, start = sum(sizes), 0
+    offset = request.offset if request.size == whole and 0 <= request.offset <= whole else 0
+    for number, (path, size) in enumerate(zip(paths, sizes, strict=True)):
+        with path.open("rb") as file:
+            file.seek(offset - start)
+            while offset < start + size and (data := file.read(min(_CHUNK, start + size - offset))):
+                yield api.DownloadResponse(segment=number, data=data, offset=offset, size=whole)
+                offset += len(data)
+        start += size

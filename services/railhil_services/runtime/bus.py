@@ -95,7 +95,7 @@ class Writer:
     @property
     def active(self) -> bool:
         """As of the last reply."""
-        return self._holding and self.link.connected
+        return self._holding and self.link.usable
 
     @property
     def displaced(self) -> bool:

@@ -16,6 +16,7 @@ SERVER_NAME = "railhil"
 TOKEN_VARIABLE = "RAILHIL_TOKEN"
 # Keys of a call's metadata.
 AUTHORIZATION, OPERATOR, ROLE, TAKE_OVER = "authorization", "railhil-operator", "railhil-role", "railhil-take-over"
+CLIENT = "railhil-client"
 
 _SHORTEST_TOKEN = 16
 
@@ -87,6 +88,7 @@ class Credentials:
     def dial(self, address: str) -> grpc.Channel:
         options: list[tuple[str, object]] = [
             ("grpc.enable_http_proxy", 0),
+            ("grpc.use_local_subchannel_pool", 1),  # or dialling again would get the same dead connection
             ("grpc.initial_reconnect_backoff_ms", 100),
             ("grpc.max_reconnect_backoff_ms", 500),
         ]

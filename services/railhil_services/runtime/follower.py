@@ -1,6 +1,7 @@
 """A service that takes part in whatever run the gateway announces."""
 
 import logging
+import time
 from abc import abstractmethod
 from collections import deque
 from collections.abc import Iterable
@@ -108,6 +109,7 @@ class Follower(Service):
         self._ahead, self._left_at = range(0), None
         self.tick, self.ready, self._refusal, self.latest = -1, False, "", {}
         try:
+            self.preparing = True
             self.prepare(run)
             self.ready = True
         except (ValueError, OSError, InputError) as error:
@@ -115,3 +117,4 @@ class Follower(Service):
             _log.error("cannot take part in run %s: %s", run.run_id, error)
         if run.phase == pb.PHASE_PREPARING:
             self.settle()
+        self.turned_at, self.preparing = time.monotonic(), False

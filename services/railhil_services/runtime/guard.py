@@ -7,7 +7,7 @@ from typing import Any
 
 import grpc
 
-from railhil_services.runtime.credentials import AUTHORIZATION, OPERATOR, ROLE, TAKE_OVER, ServerSecrets
+from railhil_services.runtime.credentials import AUTHORIZATION, CLIENT, OPERATOR, ROLE, TAKE_OVER, ServerSecrets
 from railhil_services.runtime.hold import Hold
 from railhil_services.runtime.service import Service
 
@@ -15,7 +15,16 @@ STRANGER, WATCHER, OPERATING = range(3)
 
 # Whatever is not named here needs an operator, so a new RPC is closed until someone opens it.
 _OPEN = ("/grpc.health.v1.Health/Check",)
-_WATCHING = ("GetNode", "GetSnapshot", "Watch", "GetStatus", "GetDiagnosis", "Download", "ServerReflectionInfo")
+_WATCHING = (
+    "GetNode",
+    "GetSnapshot",
+    "Watch",
+    "GetStatus",
+    "GetDiagnosis",
+    "Download",
+    "ListRecordings",
+    "ServerReflectionInfo",
+)
 
 _CALLS_PER_SECOND, _BURST = 200.0, 100.0
 # Refusing takes the interpreter too. This pause in gRPC's one polling thread leaves most of it to the loop.
@@ -61,6 +70,8 @@ class Guard(grpc.ServerInterceptor):
         metadata, method = dict(details.invocation_metadata), details.method.rpartition("/")[2]
         right = self._right(str(metadata.get(AUTHORIZATION, "")))
         needed = STRANGER if details.method in _OPEN else WATCHER if method in _WATCHING else OPERATING
+        if right == OPERATING and CLIENT in metadata:  # first, so that others' floods cannot make a client seem silent
+            self._service.hear_from(str(metadata[CLIENT]))
         if not self._allowances[min(right, needed)].spend():
             return self._refusal(grpc.StatusCode.RESOURCE_EXHAUSTED, "too many calls")
         if right < needed and right == STRANGER:

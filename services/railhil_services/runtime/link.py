@@ -1,6 +1,7 @@
 """Connections to Redis that never retry, and never wait longer than they are told."""
 
 import logging
+import re
 import select
 import threading
 import time
@@ -25,7 +26,22 @@ FAILURES = (redis.RedisError, OSError)
 
 Command: TypeAlias = tuple[bytes | str | int, ...]
 
+# What a server that does answer may say, and what that means.
+_REFUSALS = {
+    r"\bOOM\b|'maxmemory'": "it is full (OOM); raise its maxmemory, or delete what else it holds",
+    r"READONLY|read.only (replica|slave)": "it is a read-only replica; name its primary instead",
+    r"MISCONF": "it is read-only, because it cannot save to its disk (MISCONF); mend that, or turn saving off",
+    r"NOREPLICAS": "it is read-only, because it has too few replicas (NOREPLICAS)",
+    r"WRONGPASS|NOAUTH|invalid (username-)?password|Authentication required": "the password is wrong or missing",
+}
+
 _log = logging.getLogger(__name__)
+
+
+def refusal_in(error: Exception) -> str:
+    """Why a server that was reached will not serve; empty for any other failure."""
+    known = next((meaning for sign, meaning in _REFUSALS.items() if re.search(sign, str(error))), "")
+    return known or (f"it answers: {error}" if isinstance(error, redis.ResponseError) else "")
 
 
 def without_secrets(url: str) -> str:
@@ -70,6 +86,11 @@ class Link:
         self._dialling: threading.Thread | None = None
         self.connected = False
         self.connections = 0
+        self.refusal = ""  # stands until a command succeeds, since such a server still takes connections
+
+    @property
+    def usable(self) -> bool:
+        return self.connected and not self.refusal
 
     @property
     def outstanding(self) -> int:
@@ -107,6 +128,7 @@ class Link:
                     self._sent.popleft()
                     if isinstance(reply, Exception):
                         raise redis.ResponseError(str(reply))
+                    self.refusal = ""
                     return reply
                 overdue = self.unanswered_for > self._patience  # judged first: this process may be stalled any time
                 if not self._readable(timeout):
@@ -151,7 +173,8 @@ class Link:
             return
         self._socket, self._parser, self._poll = self._connection._sock, hiredis.Reader(), select.poll()
         self._poll.register(self._socket, select.POLLIN)
-        _log.info("connected to %s", self._name)
+        if not self.refusal:
+            _log.info("connected to %s", self._name)
         self.connections += 1
         self.connected, self._complained = True, False
 
@@ -160,8 +183,11 @@ class Link:
         return self._connection.read_response()
 
     def _drop(self, error: Exception) -> None:
-        if not self._complained:
+        refusal = refusal_in(error)
+        if refusal and refusal != self.refusal:
+            _log.warning("cannot use %s: %s", self._name, refusal)
+        elif not refusal and not self._complained:
             _log.warning("no connection to %s: %s", self._name, error)
-        self._complained = True
+        self._complained, self.refusal = True, refusal
         self._next_attempt = time.monotonic() + _PAUSE
         self.close()

@@ -14,6 +14,7 @@ from railhil_services.runtime.service import Service
 
 MAX_STREAMS = 8
 _STALLED_AFTER = 2.5  # s; longer than the loop can spend dialling a Redis that does not answer
+_HUNG_AFTER, _HUNG_IN_PREPARING = 5.0, 30.0  # s; a law may have much to load before a run
 _DEFAULT_INTERVAL, _SHORTEST_INTERVAL, _LONGEST_INTERVAL = 0.1, 0.02, 60.0
 
 
@@ -29,6 +30,7 @@ class NodeServicer(rpc.NodeServiceServicer):
 
     def node(self) -> api.Node:
         service = self._service
+        patience = _HUNG_IN_PREPARING if service.preparing else _HUNG_AFTER
         return api.Node(
             role=service.role,
             instance=service.instance,
@@ -40,6 +42,7 @@ class NodeServicer(rpc.NodeServiceServicer):
             run_id=service.run.run_id,
             tick=service.tick,
             scheduling=scheduling.granted(),
+            hung=time.monotonic() - service.turned_at > patience,
         )
 
     def GetNode(self, request: api.GetNodeRequest, context: grpc.ServicerContext) -> api.GetNodeResponse:

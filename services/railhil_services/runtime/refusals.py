@@ -8,6 +8,9 @@ import grpc
 
 from railhil.errors import InputError
 
+# Refusals that clients act on.
+NO_RUN, NO_RECORDING = "no run is under way", "there is no recording of that run"
+
 
 class Busy(Exception):
     """The request is well formed, but the rig is in no state to obey it."""

@@ -36,7 +36,7 @@ class Service(ABC):
         self.reader = Reader(options.redis, options.rig, inputs)
         self.writer = Writer(options.redis, options.rig, self.role, self.instance)
         self.lock = threading.Lock()
-        self.stopping = self._has_settled = False
+        self.stopping = self.preparing = self._has_settled = False
         self.turned_at = time.monotonic()
         self.run = pb.Run()
         self.tick = 0
@@ -69,6 +69,9 @@ class Service(ABC):
         """A handler for a call that is meant for another role. Only the gateway has one."""
         return None
 
+    def hear_from(self, client: str) -> None:  # noqa: B027
+        """An operator's client has called. Only the gateway cares."""
+
     @property
     def in_use(self) -> bool:
         """An operator keeps their hold on the rig for as long as this is true."""
@@ -80,7 +83,14 @@ class Service(ABC):
 
     @property
     def connected(self) -> bool:
-        return self.reader.link.connected and self.writer.link.connected
+        return self.reader.link.connected and self.writer.link.usable
+
+    @property
+    def redis_problem(self) -> str:
+        """Empty if there is none."""
+        if refusal := self.writer.link.refusal or self.reader.link.refusal:
+            return f"cannot use Redis: {refusal}"
+        return "" if self.connected else "cannot reach Redis"
 
     def poll(self, timeout: float) -> list[tuple[str, bytes]]:
         self.turned_at = time.monotonic()

@@ -43,7 +43,9 @@ function showStatus(status, address) {
     run.failure && run.failure !== status.trip && `The run failed: ${run.failure}`,
     fallbacks.length && `Fail-safe action in force for: ${fallbacks.join(", ")}`,
     status.residuals?.diverged && "The twin has diverged from the hardware",
-    !nodes.length ? "The gateway cannot reach Redis" : absent.length && `No healthy service for: ${absent.join(", ")}`,
+    status.redis_problem || !nodes.length
+      ? `The gateway ${status.redis_problem || "cannot reach Redis"}`
+      : absent.length && `No healthy service for: ${absent.join(", ")}`,
   ].filter(Boolean).join(" · "));
   $("services").replaceChildren(...roles.flatMap((role) => {
     const own = nodes.filter((node) => node.role === role);

@@ -88,6 +88,8 @@ class Connection:
                     raise
                 if isinstance(error, Unreachable):
                     self.redial()
+                elif not interrupted():
+                    failing_since = None  # a gateway that is only busy is worth waiting for
                 time.sleep(PAUSE)
 
     @contextlib.contextmanager

@@ -1,7 +1,9 @@
 # Rates run from 20 to 2,000 Hz, so timing limits are shares of the rig's own mean period.
 # `railhil_running` is 1 only in a real-time run: it keeps idle, paused and lockstep rigs quiet.
+# Each group states its interval: the Prometheus operator's default, 30 s, is as long as a stop.
 groups:
   - name: railhil-records
+    interval: 2s
     rules:
       - record: rig:railhil_running:max
         expr: max by (rig) (railhil_running)
@@ -33,6 +35,7 @@ groups:
         expr: sum by (rig, role) (railhil_lease_held)
 
   - name: railhil-services
+    interval: 2s
     rules:
       - alert: RailhilServiceDown
         expr: up{job="railhil"} == 0
@@ -89,6 +92,7 @@ groups:
           action: Give it more CPU; for the recorder, check the disk. Look for gap events in the run.
 
   - name: railhil-timing
+    interval: 2s
     rules:
       - alert: RailhilPeriodIrregular
         expr: >-
@@ -147,6 +151,7 @@ groups:
           action: Give the plant its own core, or use a shorter train or the lockstep clock.
 
   - name: railhil-control
+    interval: 2s
     rules:
       - alert: RailhilInputStale
         expr: >-

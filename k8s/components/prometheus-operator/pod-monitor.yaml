@@ -2,7 +2,8 @@ apiVersion: monitoring.coreos.com/v1
 kind: PodMonitor
 metadata:
   name: railhil
-  labels: {app.kubernetes.io/part-of: railhil}
+  # kube-prometheus-stack ignores a monitor or a rule whose `release` is not the name of its Helm release.
+  labels: {app.kubernetes.io/part-of: railhil, release: kube-prometheus-stack}
 spec:
   selector: {matchLabels: {app.kubernetes.io/part-of: railhil, app.kubernetes.io/component: service}}
   podMetricsEndpoints:

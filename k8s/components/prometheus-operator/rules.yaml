@@ -5,9 +5,11 @@ metadata:
   name: railhil
   labels:
     app.kubernetes.io/part-of: railhil
+    release: kube-prometheus-stack
 spec:
   groups:
   - name: railhil-records
+    interval: 2s
     rules:
     - record: rig:railhil_running:max
       expr: max by (rig) (railhil_running)
@@ -35,6 +37,7 @@ spec:
     - record: rig_role:railhil_lease_held:sum
       expr: sum by (rig, role) (railhil_lease_held)
   - name: railhil-services
+    interval: 2s
     rules:
     - alert: RailhilServiceDown
       expr: up{job="railhil"} == 0
@@ -93,6 +96,7 @@ spec:
         summary: '{{ $labels.rig }}: {{ $labels.role }} is behind its streams'
         action: Give it more CPU; for the recorder, check the disk. Look for gap events in the run.
   - name: railhil-timing
+    interval: 2s
     rules:
     - alert: RailhilPeriodIrregular
       expr: rig:railhil_period_seconds:p99_1m > 1.5 * rig:railhil_period_seconds:mean1m and on (rig) rig:railhil_running:max
@@ -147,6 +151,7 @@ spec:
         summary: '{{ $labels.rig }}: the twin runs at under twice real time'
         action: Give the plant its own core, or use a shorter train or the lockstep clock.
   - name: railhil-control
+    interval: 2s
     rules:
     - alert: RailhilInputStale
       expr: max by (rig, input) (railhil_input_age_seconds) > 0.1 and on (rig) rig:railhil_running:max == 1

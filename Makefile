@@ -1,17 +1,20 @@
 PYTHON ?= python3
 ENGINE ?= $(if $(shell command -v docker),docker,podman)
 COMPOSE ?= $(if $(filter docker,$(ENGINE)),docker compose,podman-compose)
+IMAGE := railhil:0.1.0
+WANTS_REALTIME := $(filter-out 0 no false,$(REALTIME))
+COMPOSE_FILES := --file compose.yaml $(if $(WANTS_REALTIME),--file compose.realtime.yaml)
 VENV := .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/pip install --quiet --constraint constraints.txt
 
-.PHONY: demo test test-slow test-containers image up lint format stubs constraints clean
+.PHONY: demo test test-slow test-containers test-lower-bounds image compose-version up down lint format stubs constraints clean
 
 demo: $(VENV)/installed
 	$(BIN)/railhil run service-stop
 
 test: $(VENV)/installed-dev
-	$(BIN)/pytest -m "not slow and not containers" --numprocesses 2 --dist loadgroup
+	$(BIN)/pytest -m "not slow and not containers and not lower_bounds" --numprocesses 2 --dist loadgroup
 
 test-slow: $(VENV)/installed-dev
 	$(BIN)/pytest -m "slow and not containers" --numprocesses 2 --dist loadgroup
@@ -19,11 +22,23 @@ test-slow: $(VENV)/installed-dev
 test-containers: $(VENV)/installed-dev
 	$(BIN)/pytest -m containers
 
-image:
-	$(ENGINE) build $(BUILD_FLAGS) --file deploy/Dockerfile --tag railhil:0.1.0 .
+test-lower-bounds: $(VENV)/installed-dev
+	$(BIN)/pytest -m lower_bounds
 
-up: image | deploy/secrets
-	cd deploy && $(COMPOSE) --file compose.yaml up --detach
+image:
+	$(ENGINE) build $(BUILD_FLAGS) --file deploy/Dockerfile --tag $(IMAGE) .
+
+compose-version:
+	@deploy/check-compose.sh $(COMPOSE)
+
+# Left to itself, Compose keeps a container whose secrets or mounted files changed, and podman-compose one whose image did.
+up: compose-version image | deploy/secrets
+	$(if $(WANTS_REALTIME),@deploy/check-realtime.sh $(IMAGE) $(ENGINE))
+	cd deploy && $(COMPOSE) $(COMPOSE_FILES) up --detach --force-recreate --remove-orphans
+	$(if $(WANTS_REALTIME),,@echo 'The rig has normal priority. If its ticks are late, try: make up REALTIME=1')
+
+down: compose-version
+	cd deploy && $(COMPOSE) $(COMPOSE_FILES) down
 
 deploy/secrets:
 	deploy/make-secrets.sh $@

@@ -1,5 +1,5 @@
 # One image serves every role. Build it from the repository's root.
-ARG BASE=python:3.11-slim-bookworm
+ARG BASE=docker.io/library/python:3.11-slim-bookworm
 
 FROM ${BASE} AS build
 # pip reads these. Together they make it install from a folder of wheels.

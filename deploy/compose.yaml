@@ -11,6 +11,7 @@ x-confined: &confined
 x-service: &service
   <<: *confined
   image: railhil:0.1.0
+  pull_policy: never  # it is built here, and a public image of that name would be a stranger's
   entrypoint: [entrypoint, serve, "--listen=0.0.0.0:50051", "--metrics=0.0.0.0:9100", --secrets=/run/secrets]
   env_file: [secrets/redis.env]
   secrets: [ca.crt, tls.crt, tls.key, operator-token, watcher-token]
@@ -35,7 +36,7 @@ services:
 
   redis:
     <<: *confined
-    image: redis:7.2-bookworm
+    image: docker.io/library/redis:7.2-bookworm
     user: "10001:10001"
     command: [redis-server, /run/secrets/redis.conf, --save, ""]
     secrets: [redis.conf]
@@ -43,14 +44,14 @@ services:
 
   prometheus:
     <<: *confined
-    image: prom/prometheus:v2.53.0
+    image: docker.io/prom/prometheus:v2.53.0
     volumes: ["./prometheus:/etc/prometheus:ro", "prometheus:/prometheus"]
     networks: [rig, outside]
     ports: ["127.0.0.1:9090:9090"]
 
   grafana:
     <<: *confined
-    image: grafana/grafana:11.1.0
+    image: docker.io/grafana/grafana:11.1.0
     environment:
       GF_SECURITY_ADMIN_PASSWORD__FILE: /run/secrets/grafana-password
       GF_ANALYTICS_REPORTING_ENABLED: "false"

@@ -10,7 +10,7 @@ spec:
     spec:
       containers:
         - name: redis
-          image: redis:7.2-bookworm
+          image: docker.io/library/redis:7.2-bookworm
           # The file holds the password. Nothing is saved: a fork for a snapshot would stall the loop.
           command: [redis-server, /run/railhil/redis.conf, --save, ""]
           ports: [{name: redis, containerPort: 6379}]

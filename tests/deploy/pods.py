@@ -103,7 +103,9 @@ class PlayedRig:
         metadata, pod = deployment["metadata"], deployment["spec"]["template"]["spec"]
         metadata["name"] = f"{self.prefix}-{metadata['name']}"
         for container in pod["containers"]:
-            container["image"] = {"railhil": IMAGE, "redis": BASE}[container["image"].partition(":")[0]]
+            container["image"] = {"railhil": IMAGE, "docker.io/library/redis": BASE}[
+                container["image"].partition(":")[0]
+            ]
             container["imagePullPolicy"] = "Never"
             del container["resources"]  # a nested podman has no cgroups to give
             container.pop("ports", None)  # podman would publish them on the host

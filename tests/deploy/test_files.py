@@ -1,5 +1,6 @@
 """The Dockerfile, the Compose file and the script that makes secrets."""
 
+import re
 import stat
 import subprocess
 import sys
@@ -63,9 +64,18 @@ def test_compose_mounts_only_files_that_exist(folder):
     assert all((folder / Path(secret["file"]).name).exists() for secret in COMPOSE["secrets"].values())
 
 
+def test_every_public_image_is_named_with_its_registry():
+    """podman on Debian, and CRI-O, refuse a short name."""
+    files = [DEPLOY / "compose.yaml", DEPLOY / "Dockerfile", *(ROOT / "k8s").rglob("*.yaml")]
+    images = {name for file in files for name in re.findall(r"(?:image: |ARG BASE=)(\S+)", file.read_text())}
+    public = {name for name in images if not name.startswith("railhil:")}
+    assert len(public) == 4
+    assert [name for name in public if not re.fullmatch(r"\w+\.\w+/[\w-]+/[\w-]+:\S+", name)] == []
+
+
 def test_everything_names_the_image_of_this_version():
     image = f"railhil:{tomllib.loads((ROOT / 'pyproject.toml').read_text())['project']['version']}"
     used = {each["image"] for pod in pods(render("emulated-board")).values() for each in pod["spec"]["containers"]}
     assert used == {image, COMPOSE["services"]["redis"]["image"]}
     assert {COMPOSE["services"][role]["image"] for role in SERVICES} == {image}
-    assert f"--tag {image} " in (ROOT / "Makefile").read_text()
+    assert f"IMAGE := {image}\n" in (ROOT / "Makefile").read_text()

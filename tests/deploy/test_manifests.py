@@ -1,4 +1,5 @@
 import os
+import re
 
 import kubernetes_validate
 import pytest
@@ -9,6 +10,7 @@ from railhil_services.runtime.options import SERVICES
 
 LOOP = {"gateway", "plant", "deceleration", "slide", "readhesion", "redis"}
 OLDEST_KUBERNETES = "1.27"  # the first with stable gRPC probes
+REQUIRED = "requiredDuringSchedulingIgnoredDuringExecution"
 
 every_overlay = pytest.mark.parametrize("overlay", OVERLAYS)
 
@@ -51,13 +53,28 @@ def test_pods_are_confined_and_nothing_throttles_or_doubles_them(overlay):
 
 
 @every_overlay
-def test_the_loop_keeps_to_one_node(overlay):
+def test_the_loop_prefers_one_node_and_is_never_tied_to_a_dead_one(overlay):
     templates = pods(render(overlay))
-    assert {name for name, pod in templates.items() if "affinity" in pod["spec"]} == LOOP
     for name in LOOP:
-        [term] = templates[name]["spec"]["affinity"]["podAffinity"]["requiredDuringSchedulingIgnoredDuringExecution"]
-        assert term["topologyKey"] == "kubernetes.io/hostname"
+        wish = templates[name]["spec"]["affinity"]["podAffinity"]["preferredDuringSchedulingIgnoredDuringExecution"][0]
+        term = wish["podAffinityTerm"]
+        assert (wish["weight"], term["topologyKey"]) == (100, "kubernetes.io/hostname")
         assert {n for n, pod in templates.items() if selects(term["labelSelector"], pod["metadata"]["labels"])} == LOOP
+    for pod in templates.values():
+        assert REQUIRED not in pod["spec"].get("affinity", {}).get("podAffinity", {})
+
+
+def test_every_pod_of_a_rig_shuns_the_other_rigs_and_not_its_own():
+    deployments = of_kind("Deployment", render("several-rigs"))
+    for deployment in deployments:
+        [term] = deployment["spec"]["template"]["spec"]["affinity"]["podAntiAffinity"][REQUIRED]
+        others = {"key": "kubernetes.io/metadata.name", "operator": "NotIn"}
+        own = deployment["metadata"]["namespace"]
+        assert term["namespaceSelector"] == {"matchExpressions": [others | {"values": [own]}]}
+        assert term["topologyKey"] == "kubernetes.io/hostname"
+        assert all(
+            selects(term["labelSelector"], each["spec"]["template"]["metadata"]["labels"]) for each in deployments
+        )
 
 
 def test_with_hardware_the_whole_loop_is_pinned_to_the_boards_node():
@@ -100,10 +117,44 @@ def test_network_policies_allow_the_bus_and_the_relay_and_nothing_else(overlay):
     assert allowed == {(role, "redis", 6379) for role in SERVICES} | relayed
 
 
+def _with(components, folder, overlay="twin", **more):
+    overlay, *components = (
+        os.path.relpath(ROOT / "k8s" / path, folder)
+        for path in (f"overlays/{overlay}", *(f"components/{name}" for name in components))
+    )
+    (folder / "kustomization.yaml").write_text(
+        yaml.safe_dump({"resources": [overlay], "components": components} | more)
+    )
+    return render(folder)
+
+
+def test_on_the_host_network_the_gateway_finds_redis_and_leaves_node_exporters_port(tmp_path):
+    resources = _with(["host-network", "prometheus-operator"], tmp_path, overlay="hardware")
+    assert [name for name, pod in pods(resources).items() if pod["spec"].get("hostNetwork")] == ["gateway"]
+    gateway = pods(resources)["gateway"]["spec"]
+    assert gateway["dnsPolicy"] == "ClusterFirstWithHostNet"
+    [container], [monitor] = gateway["containers"], of_kind("PodMonitor", resources)
+    ports = {port["name"]: port["containerPort"] for port in container["ports"]}
+    scraped = ports[monitor["spec"]["podMetricsEndpoints"][0]["port"]]
+    assert 9100 not in ports.values()
+    assert [each for each in container["args"] if each.startswith("--metrics")] == [f"--metrics=0.0.0.0:{scraped}"]
+    [policy] = [each for each in of_kind("NetworkPolicy", resources) if each["metadata"]["name"] == "from-the-node"]
+    kubernetes_validate.validate(policy, OLDEST_KUBERNETES, strict=True)
+    assert all(selects(policy["spec"]["podSelector"], pod["metadata"]["labels"]) for pod in pods(resources).values())
+    assert policy["spec"]["ingress"][0]["ports"] == [{"port": 6379}, {"port": 50051}]
+
+
+@pytest.mark.parametrize("release", ["kube-prometheus-stack", "my-release"])
+def test_the_monitor_and_the_rules_carry_the_release_label_which_the_manual_shows_how_to_change(tmp_path, release):
+    examples = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/deployment.md").read_text(), re.DOTALL)
+    patches = [patch for text in examples if release in text for patch in yaml.safe_load(text)["patches"]]
+    resources = _with(["prometheus-operator"], tmp_path, patches=patches)
+    labelled = {each["kind"] for each in resources if each["metadata"]["labels"].get("release") == release}
+    assert labelled == {"PodMonitor", "PrometheusRule"}
+
+
 def test_the_operator_component_scrapes_every_service_and_carries_the_rules(tmp_path):
-    base, component = (os.path.relpath(ROOT / "k8s" / p, tmp_path) for p in ("base", "components/prometheus-operator"))
-    (tmp_path / "kustomization.yaml").write_text(yaml.safe_dump({"resources": [base], "components": [component]}))
-    resources = render(tmp_path)
+    resources = _with(["prometheus-operator"], tmp_path)
     [rules], [monitor] = of_kind("PrometheusRule", resources), of_kind("PodMonitor", resources)
 
     source = yaml.safe_load((ROOT / "deploy/prometheus/rules.yml").read_text())

@@ -17,9 +17,9 @@ COPY . .
 # numba's cache is tied to the source's modification time, and image layers drop fractions of a second.
 # "generic" makes it fit any node's CPU.
 RUN pip install --no-cache-dir --constraint constraints.txt ".[all]" \
-    && touch --date=@1000000000 /opt/railhil/lib/python*/site-packages/railhil_twin/*.py \
+    && find /opt/railhil/lib/python*/site-packages/railhil* -name '*.py' -exec touch --date=@1000000000 {} + \
     && NUMBA_CPU_NAME=generic NUMBA_CACHE_DIR=/opt/railhil/numba python -c \
-    "from railhil.model.loading import load_scenario; from railhil_twin import Twin; Twin(load_scenario('service-stop'))" \
+    "from railhil_lab.simulation import simulate; simulate('freight-emergency', ['until=1 s'])" \
     && chmod -R a+rX /opt/railhil/numba \
     && install -m 755 deploy/entrypoint.sh /opt/railhil/bin/entrypoint
 

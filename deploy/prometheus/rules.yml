@@ -63,7 +63,7 @@ groups:
         for: 6s
         labels: {severity: critical}
         annotations:
-          summary: "{{ $labels.rig }}: {{ $labels.role }} cannot reach Redis"
+          summary: "{{ $labels.rig }}: {{ $labels.role }} cannot use Redis"
           action: If all roles say so, restart Redis. If only one does, check its network and password.
       - alert: RailhilNoLeaseHolder
         expr: >-

@@ -5,6 +5,7 @@ from typing import Any, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.registry import cpu_target
 
 from railhil.compiling.cache import keep_between_processes
 
@@ -33,3 +34,9 @@ def entry_point(function: Function) -> Function:
     dispatcher = numba.njit(**_SETTINGS)(function)
     keep_between_processes(dispatcher)
     return cast(Function, dispatcher)
+
+
+def load_compiler() -> None:
+    """What numba does before its first call, even from the cache. Done before a fork, it is done only once."""
+    cpu_target.typing_context.refresh()
+    cpu_target.target_context.refresh()

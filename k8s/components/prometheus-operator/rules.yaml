@@ -69,7 +69,7 @@ spec:
       labels:
         severity: critical
       annotations:
-        summary: '{{ $labels.rig }}: {{ $labels.role }} cannot reach Redis'
+        summary: '{{ $labels.rig }}: {{ $labels.role }} cannot use Redis'
         action: If all roles say so, restart Redis. If only one does, check its network and password.
     - alert: RailhilNoLeaseHolder
       expr: rig_role:railhil_lease_held:sum == 0 and on (rig, role) max by (rig, role) (railhil_bus_connected) == 1

@@ -28,7 +28,7 @@ def footprint(session: Session) -> Figures:
     helped = _time([*_RAILHIL, "--help"])
     return Figures(
         [
-            Row("Memory, largest controller", f"{controller:.0f} MB", "", "", "under 120 MB", controller < 120),
+            Row("Memory, largest controller", f"{controller:.0f} MB", "", "", "under 200 MB", controller < 200),
             Row("Memory, plant", f"{plant:.0f} MB", "", "", "under 300 MB", plant < 300),
             Row("From the command to the first tick", f"{first:.2f} s", "", "", "within 3 s", first <= 3),
             Row("--help", f"{helped:.2f} s", f"{bare:.2f} s (Python)", "", "within 0.3 s", helped <= 0.3),

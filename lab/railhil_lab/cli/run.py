@@ -47,7 +47,7 @@ def run(
         own = laws.from_options(law or ())
         if interrupted():
             raise KeyboardInterrupt
-        where = f"at {rig}" if rig else "(the very first start takes longer, to compile the twin)"
+        where = f"at {rig}" if rig else "(the very first start takes longer, to compile the twin and the laws)"
         first = f"Starting {resolved.name} on the {clock} clock {where}"
         with terminal.progress_line(first, quiet=as_json) as show:
             runner = Runner(

@@ -9,6 +9,8 @@ from pathlib import Path
 
 from setproctitle import setproctitle
 
+from railhil.compiling import load_compiler
+from railhil.control.roles import LAWS
 from railhil.errors import InputError, RigError
 from railhil.model.control import Nominal
 from railhil.model.scenario import Scenario
@@ -19,9 +21,9 @@ from railhil_services.runtime.options import SERVICES, Options
 def _import_services() -> None:
     gc.disable()  # as `serve` does for its own imports
     pkgutil.resolve_name("railhil_services.runtime.host")
-    for role, service in SERVICES.items():
-        if role != "plant":  # numba would more than double every other service's memory
-            pkgutil.resolve_name(service)
+    for name in (*SERVICES.values(), *(role.law for role in LAWS.values())):
+        pkgutil.resolve_name(name)
+    load_compiler()
     Scenario.model_rebuild()
     Nominal.model_rebuild()
     gc.freeze()

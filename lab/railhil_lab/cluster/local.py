@@ -32,7 +32,7 @@ from railhil_services.runtime.registry import Registry
 
 BOARDS = "boards"  # the emulator's name among the children
 _PORTS_PER_BOARD = 3
-_PATIENCE = 180.0  # s; the plant's first start compiles the twin
+_PATIENCE = 180.0  # s; the first start compiles the twin and the laws
 
 
 class LocalCluster:

@@ -171,7 +171,7 @@ class Conductor:
         if needed and inbox.plant_tripped:
             sequencer.trip("the plant's watchdog tripped")
         if needed and age >= self._clock.patience_with_sensors and not self._service.stopping:
-            sequencer.trip("the plant is silent" if self._service.connected else "Redis is lost")
+            sequencer.trip("the plant is silent" if self._service.connected else self._without_redis())
             if not self._paced or age * sequencer.scenario.period > _BLIND_TIME:
                 sequencer.outcome = "failed"
         return not (needed and age)
@@ -183,13 +183,17 @@ class Conductor:
         if self.sources.current == "twin":
             return
         if sequencer.tick - self._inbox.heard_at >= self._clock.patience_with_sensors:
-            sequencer.trip("Redis is lost")
+            sequencer.trip(self._without_redis())
         if hardware.trip or not hardware.armed:
             sequencer.trip(hardware.trip or "the outputs were disarmed")
         if sequencer.failure:
             hardware.latch(sequencer.failure)
             if not self.sources.needs_twin and max(worker.age for worker in hardware.workers) > _BLIND_TIME:
                 sequencer.outcome = "failed"
+
+    def _without_redis(self) -> str:
+        service = self._service
+        return f"the gateway {service.redis_problem}" if service.writer.link.refusal else "Redis is lost"
 
     def _switch(self, to: str, seed: bool, actuation: Actuation) -> str:
         sequencer, inbox = self.sequencer, self._inbox

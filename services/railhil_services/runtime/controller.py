@@ -22,7 +22,7 @@ from railhil.wire import LazyState
 from railhil_services.runtime.follower import Follower
 from railhil_services.runtime.options import Options
 from railhil_services.runtime.refusals import Busy, refusing
-from railhil_services.runtime.rehearsal import rehearse
+from railhil_services.runtime.rehearsal import any_scenario, rehearse
 
 _log = logging.getLogger(__name__)
 
@@ -35,6 +35,7 @@ class ControllerService(Follower, rpc.ControllerServiceServicer):
         self._retuned = self._failing = False
         if options.law:
             load_law(options.law)  # so that a mistake shows now, and not at the first run
+        rehearse(self.role, any_scenario().nominal)
         np.seterr(all="ignore")  # a NaN is the gateway's to refuse; warnings about it would only stall the loop
 
     def prepare(self, run: pb.Run) -> None:

@@ -6,11 +6,19 @@ from railhil.control.roles import build_law
 from railhil.frames import Demand, Motion, Sensors, State
 from railhil.model.control import Nominal
 from railhil.model.layout import Layout
+from railhil.model.scenario import Scenario
 from railhil.wire import LazyState, encode
 from railhil_services.runtime import streams
 
 _SPEED = 10.0  # m/s
 _DEMANDS = (Demand(), Demand(brake=0.5), Demand(traction=0.5)) * 2
+_ANY_CAR = {"mass": "40000 kg", "motor": {"max_force": "10000 N", "max_power": "100000 W"}}
+
+
+def any_scenario() -> Scenario:
+    """Compiled code is the same for every train. A service loads it on this one, before it says that it is ready."""
+    train = {"format": 1, "vehicles": {"car": _ANY_CAR}, "formation": ["car"]}
+    return Scenario.model_validate({"format": 1, "train": train})
 
 
 def rehearse(role: str, nominal: Nominal) -> list[bytes]:

@@ -71,3 +71,10 @@ def test_a_gradient_is_the_same_however_far_along_the_line(far):
 def test_the_driver_knows_the_gradient_of_a_section_that_begins_far_away():
     track = "track={stops: [0 m, 900 m], sections: [{from: -1e30 m, gradient: 20 permille}]}"
     assert load_scenario("fastest-run", [track]).route().slope(100.0) == pytest.approx(0.02, abs=1e-8)
+
+
+def test_an_absurd_brake_demand_is_the_full_brake():
+    short = [*SHORT, "start.speed=30 km/h"]
+    full, absurd = (simulate("service-stop", [*short, f"driver.0.brake={size} m/s2"]) for size in (10, 1e308))
+    assert absurd.passed
+    assert absurd.metrics["stop_distance_m"] == pytest.approx(full.metrics["stop_distance_m"], rel=0.01)

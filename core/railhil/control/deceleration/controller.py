@@ -15,6 +15,7 @@ from railhil.model.units import GRAVITY
 
 _HOLDING_SPEED = 0.2  # m/s
 _HOLDING_MARGIN = 1.5  # on gravity's pull
+_MOST_DEMAND = 10.0  # m/s2; no rail gives more, and a far larger number would overflow the plan
 _LEARNING_SPEED = 1.0  # m/s
 _SLIDE_MAKE_UP = 0.15
 _SHORTEST_RAMP = 0.5  # s to full service
@@ -48,7 +49,7 @@ class DecelerationController:
         self._catch_up_time = settings.response_time or 2 * (blender.dead_time + blender.lag)
 
     def step(self, state: State) -> DecelerationCommand:
-        settings, blender, demand = self._settings, self._blender, state.demand.brake
+        settings, blender, demand = self._settings, self._blender, min(state.demand.brake, _MOST_DEMAND)
         speed = abs(state.motion.speed)
         direction = math.copysign(1.0, state.motion.speed)
         deceleration = -direction * state.motion.acceleration
@@ -118,9 +119,9 @@ class DecelerationController:
         self._in_control = True
         self._extra = 0.0
         self._effort = self._blender.take_over(state, air_gain, self._settings.law == "profile")
-        braking = self._effort > 0
-        self._pi.take_over(self._effort, state.demand.brake - deceleration if braking else 0.0)
-        self._plan.restart(speed, state.demand.brake if braking else 0.0)
+        braking, demand = self._effort > 0, min(state.demand.brake, _MOST_DEMAND)
+        self._pi.take_over(self._effort, demand - deceleration if braking else 0.0)
+        self._plan.restart(speed, demand if braking else 0.0)
 
     def _follow_profile(self, demand: float, speed: float, drag: float) -> float:
         """`drag` is the deceleration that the train has without brakes."""

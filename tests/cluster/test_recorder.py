@@ -37,11 +37,11 @@ def test_a_killed_recorder_leaves_a_file_that_opens_and_the_gap_is_told(bench):
 
 @pytest.mark.slow
 def test_files_rotate_without_losing_a_tick(bench):
-    bench.start([*SHORT_STOP, "until=12 s"])
+    bench.start([*SHORT_STOP, "until=24 s"])  # a file grows by whole chunks, which are larger on a faster machine
     result = bench.finish()
     assert len(segments(bench.cluster.recordings, bench.run_id)) > 2
     assert result.passed
-    assert result.timing["ticks"] == 1201
+    assert result.timing["ticks"] == 2401
 
 
 def test_only_the_recorders_own_oldest_files_are_deleted(tmp_path):

@@ -139,7 +139,7 @@ class Scenario(Model):
     start: Start = Field(default_factory=Start)
     actual: Actual = Field(default_factory=Actual)
     driver: Driver = ()
-    dwell: u.Time = 20.0  # of the `fastest` driver at each station
+    dwell: u.Wait = 20.0  # of the `fastest` driver at each station
     faults: tuple[Fault, ...] = ()
     control: Control = Field(default_factory=Control)
     io: Io | None = None

@@ -5,14 +5,25 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Protocol, Self
 
+from railhil.errors import RigError
+
 _TETHER = Path(__file__).with_name("tether.py")
 _GRACE = 5.0  # s between SIGTERM and SIGKILL
 _POLL = 0.005  # s
+
+
+def scratch_folder() -> tempfile.TemporaryDirectory[str]:
+    """For children's logs and sockets."""
+    try:
+        return tempfile.TemporaryDirectory(prefix="railhil-")
+    except OSError:
+        raise RigError("a local rig needs a temporary folder; set TMPDIR to one that you can write to") from None
 
 
 class Process(Protocol):

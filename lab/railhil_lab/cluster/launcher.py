@@ -6,14 +6,13 @@ This process cannot fork them itself: it may have threads, and a fork after gRPC
 import multiprocessing
 import signal
 import sys
-import tempfile
 import threading
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Self
 
 from railhil.errors import RigError
-from railhil_lab.cluster.child import Child
+from railhil_lab.cluster.child import Child, scratch_folder
 from railhil_services.runtime.options import Options
 
 # A pool of spinning math threads in each service would take the CPU from the loop.
@@ -24,7 +23,7 @@ class Launcher:
     """A context manager. It begins to import when it is entered, so enter it early. Its services end with it."""
 
     def __enter__(self) -> Self:
-        self._folder = tempfile.TemporaryDirectory(prefix="railhil-")
+        self._folder = scratch_folder()
         self._parent = _Parent(Path(self._folder.name))
         return self
 

@@ -4,7 +4,6 @@ import contextlib
 import shlex
 import shutil
 import sys
-import tempfile
 import time
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -20,7 +19,7 @@ from railhil.v1.frames_pb2 import PHASE_PREPARING, PHASE_RUNNING
 from railhil.v1.services_pb2 import Node
 from railhil_lab.client import RigClient
 from railhil_lab.cluster.awake import Cores
-from railhil_lab.cluster.child import Child
+from railhil_lab.cluster.child import Child, scratch_folder
 from railhil_lab.cluster.embedded import EmbeddedServer, free_ports, ping
 from railhil_lab.cluster.hangs import Hangs
 from railhil_lab.cluster.launcher import SERVICE_VARIABLES, Launcher
@@ -96,7 +95,7 @@ class LocalCluster:
 
     def __enter__(self) -> Self:
         with contextlib.ExitStack() as cleanup:
-            self.folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="railhil-")))
+            self.folder = Path(cleanup.enter_context(scratch_folder()))
             self._launcher = self._given_launcher or cleanup.enter_context(Launcher())
             cleanup.callback(self.cores.keep_awake, False)
             if not self.url:

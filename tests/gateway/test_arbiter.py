@@ -70,3 +70,17 @@ def test_a_replayed_command_is_ignored():
     arbiter.offer("deceleration", 3, BRAKE)
     arbiter.offer("deceleration", 2, DecelerationCommand(np.zeros(24), np.zeros(24)))
     assert arbiter.decide(3, FULL_SERVICE, LAYOUT.car_mass).cylinder_demand[0] == 1e5
+
+
+def test_emergency_keeps_a_service_pressure_above_its_own_until_it_ends():
+    arbiter = Arbiter(LAYOUT, print)
+    nominal = LAYOUT.emergency(LAYOUT.car_mass).cylinder_demand
+    service = np.where(LAYOUT.driven, LAYOUT.max_pressure, 1e5)
+    assert (service > nominal).any()
+    arbiter.offer("deceleration", 0, DecelerationCommand(service, np.zeros(24)))
+    arbiter.decide(0, FULL_SERVICE, LAYOUT.car_mass)
+    for tick in range(1, 10):  # the deceleration service is lost meanwhile
+        applied = arbiter.decide(tick, Demand(emergency=True), LAYOUT.car_mass)
+        assert applied.cylinder_demand == pytest.approx(np.where(LAYOUT.driven, service, nominal))
+    arbiter.decide(10, Demand(), LAYOUT.car_mass)
+    assert arbiter.decide(11, Demand(emergency=True), LAYOUT.car_mass).cylinder_demand == pytest.approx(nominal)

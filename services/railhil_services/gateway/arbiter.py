@@ -41,6 +41,7 @@ class Arbiter:
         self._command_tick = dict.fromkeys(FALLBACKS, -1)
         self._complaint = dict.fromkeys(FALLBACKS, "")
         self._valve = self._released.valve
+        self._service_pressure = self._released.cylinder_demand
         self._lost: list[str] = []
         self.ignored: set[str] = set()
 
@@ -69,11 +70,14 @@ class Arbiter:
 
         regeneration = released.regeneration_torque
         if demand.emergency:
-            pressure = layout.emergency(car_mass).cylinder_demand
+            # With weak shoes, service may have been using more than the nominal emergency pressure.
+            pressure = np.maximum(layout.emergency(car_mass).cylinder_demand, self._service_pressure)
         elif brake is None:
             pressure = layout.open_loop_pressure(min(demand.brake, layout.train.service_deceleration), car_mass)
         else:
             pressure, regeneration = brake.cylinder_demand, brake.regeneration_torque
+        if not demand.emergency:
+            self._service_pressure = pressure
 
         pulling = drive is not None and demand.traction > 0 and not demand.emergency and demand.brake == 0
         return Applied(

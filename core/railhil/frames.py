@@ -37,6 +37,7 @@ class Demand:
     independent_brake: float = 0.0
     reverse: bool = False
     hold_speed: float = 0.0
+    keep_holding: bool = False
 
     @property
     def braking(self) -> bool:

@@ -1,6 +1,7 @@
 """The twin as a service. It steps once for each actuation, and brakes by itself when those stop coming."""
 
 import time
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from railhil.model.faults import Fault
 from railhil.model.scenario import Scenario
 from railhil.v1 import frames_pb2 as pb
 from railhil.wire import from_message
+from railhil_services.emergency import EmergencyBrake
 from railhil_services.runtime.follower import Follower
 from railhil_services.runtime.options import Options
 from railhil_services.runtime.service import IDLE_WAIT
@@ -90,7 +92,7 @@ class PlantService(Follower):
         self._due = time.monotonic() + WATCHDOG_TIME if watching else None
 
     def _trip(self, cause: str) -> None:
-        self._runout = Runout(self._safe, self._period)
+        self._runout = Runout(self._at_least_as_hard(), self._period)
         self._twin.impose(np.zeros(0))
         # The train has run on under its last command all this while.
         if self._applied is not None and self._due is not None:
@@ -98,6 +100,13 @@ class PlantService(Follower):
                 self._step(self._applied)
         self._due = time.monotonic()
         self.report(Event("trip", self.role, f"the plant's watchdog: {cause}: traction cut, emergency brake applied"))
+
+    def _at_least_as_hard(self) -> Applied:
+        """The safe state, with the air that it takes to replace what was last applied."""
+        twin, sensors = self._twin, self._twin.sensors
+        last = self._applied or self._safe
+        brake = EmergencyBrake(twin.layout, last, sensors.cylinder_pressure, twin.truth.speed, sensors.car_mass)
+        return replace(self._safe, cylinder_demand=brake.pressure)
 
     def _step(self, applied: Applied) -> None:
         began = time.perf_counter()

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from railhil.frames import Event, State
+from railhil.model.layout import Layout
 
 
 class WrongAnswer(TypeError):
@@ -22,6 +23,16 @@ class Law(Protocol):
 
     def tune(self, settings: Any) -> None:
         """Carry on with other settings, without a bump."""
+
+
+def check_fit(layout: Layout, state: State) -> None:
+    """Compiled code checks no bounds, so a state of another train must not reach it."""
+    sensors, applied = state.sensors, state.applied
+    by_axle = len(sensors.cylinder_pressure), len(sensors.motor_torque), len(state.motion.axle_speed)
+    by_axle_applied = len(applied.cylinder_demand), len(applied.valve), len(applied.regeneration_torque)
+    axles, cars = (layout.axles,) * 3, layout.cars
+    if not (by_axle == by_axle_applied == axles and len(sensors.car_mass) == len(applied.slide_degree) == cars):
+        raise ValueError(f"the state does not fit a train of {cars} cars and {layout.axles} axles")
 
 
 def law_event(role: str, name: str) -> Event:

@@ -70,20 +70,22 @@ class Sensors(_message.Message):
     def __init__(self, wheel_speed: _Optional[_Iterable[float]] = ..., acceleration: _Optional[_Iterable[float]] = ..., cylinder_pressure: _Optional[_Iterable[float]] = ..., coupler_force: _Optional[_Iterable[float]] = ..., motor_torque: _Optional[_Iterable[float]] = ..., car_mass: _Optional[_Iterable[float]] = ..., regeneration_available: _Optional[bool] = ..., balise: _Optional[float] = ...) -> None: ...
 
 class Demand(_message.Message):
-    __slots__ = ("brake", "emergency", "traction", "independent_brake", "reverse", "hold_speed")
+    __slots__ = ("brake", "emergency", "traction", "independent_brake", "reverse", "hold_speed", "keep_holding")
     BRAKE_FIELD_NUMBER: _ClassVar[int]
     EMERGENCY_FIELD_NUMBER: _ClassVar[int]
     TRACTION_FIELD_NUMBER: _ClassVar[int]
     INDEPENDENT_BRAKE_FIELD_NUMBER: _ClassVar[int]
     REVERSE_FIELD_NUMBER: _ClassVar[int]
     HOLD_SPEED_FIELD_NUMBER: _ClassVar[int]
+    KEEP_HOLDING_FIELD_NUMBER: _ClassVar[int]
     brake: float
     emergency: bool
     traction: float
     independent_brake: float
     reverse: bool
     hold_speed: float
-    def __init__(self, brake: _Optional[float] = ..., emergency: _Optional[bool] = ..., traction: _Optional[float] = ..., independent_brake: _Optional[float] = ..., reverse: _Optional[bool] = ..., hold_speed: _Optional[float] = ...) -> None: ...
+    keep_holding: bool
+    def __init__(self, brake: _Optional[float] = ..., emergency: _Optional[bool] = ..., traction: _Optional[float] = ..., independent_brake: _Optional[float] = ..., reverse: _Optional[bool] = ..., hold_speed: _Optional[float] = ..., keep_holding: _Optional[bool] = ...) -> None: ...
 
 class Motion(_message.Message):
     __slots__ = ("speed", "acceleration", "position", "gradient", "standstill", "axle_speed")

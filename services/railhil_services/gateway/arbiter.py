@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from railhil.frames import APPLY, VENT, Applied, Demand, Event, Floats
+from railhil.frames import APPLY, VENT, Applied, Demand, Event, Floats, State
 from railhil.model.layout import Layout
+from railhil_services.emergency import EmergencyBrake
 
 LOST_AFTER_TICKS = 5
 
@@ -41,7 +42,8 @@ class Arbiter:
         self._command_tick = dict.fromkeys(FALLBACKS, -1)
         self._complaint = dict.fromkeys(FALLBACKS, "")
         self._valve = self._released.valve
-        self._service_pressure = self._released.cylinder_demand
+        self._last = self._released
+        self._emergency: EmergencyBrake | None = None
         self._lost: list[str] = []
         self.ignored: set[str] = set()
 
@@ -60,7 +62,7 @@ class Arbiter:
             self._valve = np.maximum(command.valve, APPLY)  # unspecified is apply
         self._commands[role], self._command_tick[role] = command, tick
 
-    def decide(self, tick: int, demand: Demand, car_mass: Floats) -> Applied:
+    def decide(self, tick: int, demand: Demand, car_mass: Floats, state: State | None = None) -> Applied:
         """A command that is missing or invalid leaves the last good one in force, for LOST_AFTER_TICKS at most."""
         layout, released = self._layout, self._released
         brake, slide, drive = self._commands.values()
@@ -70,17 +72,16 @@ class Arbiter:
 
         regeneration = released.regeneration_torque
         if demand.emergency:
-            # With weak shoes, service may have been using more than the nominal emergency pressure.
-            pressure = np.maximum(layout.emergency(car_mass).cylinder_demand, self._service_pressure)
+            pressure, regeneration = self._in_emergency(car_mass, state)
         elif brake is None:
             pressure = layout.open_loop_pressure(min(demand.brake, layout.train.service_deceleration), car_mass)
         else:
             pressure, regeneration = brake.cylinder_demand, brake.regeneration_torque
         if not demand.emergency:
-            self._service_pressure = pressure
+            self._emergency = None
 
         pulling = drive is not None and demand.traction > 0 and not demand.emergency and demand.brake == 0
-        return Applied(
+        self._last = Applied(
             cylinder_demand=pressure,
             valve=released.valve if slide is None else self._valve,
             traction_torque=drive.traction_torque if pulling and drive else released.traction_torque,
@@ -90,6 +91,15 @@ class Arbiter:
             fallbacks=self._lost,
             independent_brake=demand.independent_brake,
         )
+        return self._last
+
+    def _in_emergency(self, car_mass: Floats, state: State | None) -> tuple[Floats, Floats]:
+        """Pressure and regeneration. Without a state, the cylinders are taken to be at their demand."""
+        measured = state.sensors.cylinder_pressure if state else self._last.cylinder_demand
+        if self._emergency is None:
+            speed = state.motion.speed if state else 0.0
+            self._emergency = EmergencyBrake(self._layout, self._last, measured, speed, car_mass)
+        return self._emergency.pressure, self._emergency.regeneration_torque(measured)
 
     def _fault_in(self, role: str, command: Any) -> str:
         for name, (low, high) in self._ranges[role].items():

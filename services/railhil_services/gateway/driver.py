@@ -13,7 +13,7 @@ class Driver:
     def __init__(self, scenario: Scenario, layout: Layout) -> None:
         self._scenario = scenario
         self._steps = deque(sorted(scenario.steps, key=lambda step: step.at))
-        self._demand = Demand(reverse=scenario.start.speed < 0)
+        self._demand = Demand(reverse=scenario.start.speed < 0, keep_holding=True)
         self.manual = False
         self._fastest = None
         if scenario.driver == "fastest":
@@ -45,11 +45,13 @@ def _after(demand: Demand, step: Step) -> Demand:
     if step.brake is not None:
         brake = 0.0 if isinstance(step.brake, str) else step.brake
         demand = replace(demand, brake=brake, emergency=step.brake == "emergency")
-        if brake or demand.emergency:
+        demand = replace(demand, keep_holding=bool(brake or demand.emergency))
+        if demand.keep_holding:
             demand = replace(demand, traction=0.0)
     if step.traction is not None:
         cancels_brake = step.traction > 0 and step.brake is None
         demand = replace(demand, traction=step.traction, brake=0.0 if cancels_brake else demand.brake)
+        demand = replace(demand, keep_holding=demand.keep_holding or step.traction > 0)
     if step.independent_brake is not None:
         demand = replace(demand, independent_brake=step.independent_brake)
     if step.direction is not None:

@@ -56,7 +56,7 @@ class Sequencer:
         faults = []
         while self._faults and self.scenario.tick_at(self._faults[0].at) <= self.tick:
             faults.append(self._start(self._faults.popleft()))
-        self._applied = self.arbiter.decide(self.tick, self.state.demand, self._mass)
+        self._applied = self.arbiter.decide(self.tick, self.state.demand, self._mass, self.state)
         if valve_requests is not None and not self.failure:
             theirs = np.where(np.isin(valve_requests, (HOLD, VENT)), valve_requests, APPLY)
             self._applied.valve = np.where(np.isnan(valve_requests), self._applied.valve, theirs).astype(np.int64)

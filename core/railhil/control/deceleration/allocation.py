@@ -1,9 +1,13 @@
 """Each axle's share of the train's brake force."""
 
+import math
+
 import numpy as np
 
+from railhil.compiling import Record, Records, compiled, entry_point, record
 from railhil.control.deceleration.adaptation import CreepBalance
-from railhil.frames import APPLY, Floats, State
+from railhil.control.deceleration.records import car_records
+from railhil.frames import APPLY, Floats, Ints, State
 from railhil.model.control import DecelerationSettings
 from railhil.model.layout import Layout
 from railhil.model.units import GRAVITY
@@ -14,68 +18,92 @@ _STRICT_FROM = 0.2  # degree of slide
 _FORGOTTEN = 0.01  # degree of slide
 _RETUNING_TIME = 0.5  # s
 
+_EVEN, _GRADED, _ADAPTIVE = range(3)
+_ALLOCATIONS = {"even": _EVEN, "graded": _GRADED, "adaptive": _ADAPTIVE}
+# `retuning` falls from 1 to 0 while the shares move over to new settings.
+_RULES = record("period retuning", "allocation train_wide_slide_control")
+
 
 class Allocator:
-    """After `step`, `shares` sums to 1. `strictness` is how far regeneration too must keep to an axle's share."""
+    """Sets each axle's `share`, which sum to 1, and its `strictness`: how far regeneration too must keep to it."""
 
-    def __init__(self, layout: Layout, period: float, brake_delay: float) -> None:
-        self._layout = layout
-        self._period = period
-        self._balance = CreepBalance(layout.axles, period, brake_delay)
-        self._degree = np.zeros(layout.cars)
-        self._transfer = _transfer(layout)
-        self._leaving: Floats | None = None
-        self._left = 0.0
+    def __init__(self, layout: Layout, axles: Records, period: float, brake_delay: float) -> None:
+        self._axles, self._cars = axles, car_records(layout)
+        self._rules = np.zeros(1, _RULES)
+        self._rules["period"] = period
+        self._balance = CreepBalance(axles, period, brake_delay)
+        self._allocation = _EVEN
         self._stepped = False
-        self._open = layout.released().valve.tobytes()
-        self._weights: Floats | None = None
-        self.shares = layout.inertia / layout.inertia.sum()
-        self.strictness: Floats | None = None
+        self.inertia = float(layout.inertia.sum())  # as weighed
         self.sliding = 0.0  # the share of cars that slide or have just slid
+        idle = layout.released()
+        _allocate(self._rules, self._cars, axles.copy(), layout.car_mass, idle.slide_degree, idle.valve, 0.0, 0.0, 0.0)
 
     def tune(self, settings: DecelerationSettings) -> None:
+        axles = self._axles
         ratios = settings.friction_ratios if settings.allocation == "graded" else (1.0,)
-        self._ratios = np.array(ratios)[np.minimum(np.arange(self._layout.axles), len(ratios) - 1)]
-        if self._stepped:
-            self._leaving, self._left = self.shares, 1.0
-        self._settings = settings
+        axles["friction_forwards"] = np.array(ratios)[np.minimum(np.arange(len(axles)), len(ratios) - 1)]
+        axles["friction_backwards"] = axles["friction_forwards"][::-1]
+        axles["share_before_tuning"], self._rules["retuning"] = axles["share"], self._stepped
+        self._rules["allocation"] = self._allocation = _ALLOCATIONS[settings.allocation]
+        self._rules["train_wide_slide_control"] = settings.train_wide_slide_control
 
-    def step(self, state: State, axle_inertia: Floats, effort: float) -> None:
-        layout, allocation = self._layout, self._settings.allocation
-        weights, self._stepped = axle_inertia, True
-        if allocation != "even":
-            backwards = state.motion.speed < 0
-            load = GRAVITY + self._transfer * (-effort if backwards else effort)
-            weights = layout.axle_mass(state.sensors.car_mass) * load * self._ratios[:: -1 if backwards else 1]
-        if allocation == "adaptive":
-            weights = weights * self._balance.step(state)
-        by_adhesion = allocation == "graded" or (allocation == "adaptive" and self._balance.learning)
-        self.strictness = np.ones(layout.axles) if by_adhesion else None
-
-        if self.sliding or np.count_nonzero(state.applied.slide_degree) or state.applied.valve.tobytes() != self._open:
-            self._remember_slides(state)
-            if self._settings.train_wide_slide_control:
-                degree = self._degree[layout.axle_car]
-                weights = weights * (1 - _MOVED_AT_FULL_SLIDE * degree)
-                self.strictness = self.strictness if by_adhesion else np.minimum(degree / _STRICT_FROM, 1.0)
-        if weights is not self._weights or self._leaving is not None:
-            self._weights, self.shares = weights, weights / weights.sum()
-        if self._leaving is not None:
-            self._left = max(self._left - self._period / _RETUNING_TIME, 0.0)
-            self.shares = self.shares + self._left * (self._leaving - self.shares)
-            self._leaving = self._leaving if self._left else None
-
-    def _remember_slides(self, state: State) -> None:
-        self._degree = np.maximum(state.applied.slide_degree, self._degree * (1 - self._period / _MEMORY))
-        self._degree[self._degree < _FORGOTTEN] = 0.0
-        valves = self._layout.sum_by_car(state.applied.valve > APPLY)
-        self.sliding = float(((self._degree > 0) | (valves > 0)).mean())
+    def step(self, state: State, effort: float) -> None:
+        self._stepped = True
+        if self._allocation == _ADAPTIVE:
+            self._balance.step(state)
+        by_adhesion = self._allocation == _GRADED or (self._allocation == _ADAPTIVE and self._balance.learning)
+        applied = state.applied
+        self.inertia, self.sliding = _allocate(
+            *(self._rules, self._cars, self._axles),
+            *(state.sensors.car_mass, applied.slide_degree, applied.valve),
+            *(float(state.motion.speed), effort, float(by_adhesion)),
+        )
 
 
-def _transfer(layout: Layout) -> Floats:
-    """The load that each axle gains, per kg that it carries and per m/s2 of even braking forwards."""
-    bogie_size = np.bincount(layout.axle_bogie)[layout.axle_bogie]
-    on_bogie = np.where(bogie_size > 1, layout.link_height, 0.0)  # a single axle has no bogie to pitch
-    centre_height = layout.per_axle(lambda vehicle: vehicle.centre_height)
-    on_body = layout.sum_by_car(centre_height - on_bogie)[layout.axle_car]
-    return layout.bogie_transfer * bogie_size * on_bogie + layout.body_transfer * on_body
+@compiled
+def _weight(rules: Record, axle: Record, carried: float, speed: float, effort: float) -> float:
+    """Even: its inertia. Otherwise its load while braking, times its friction as given or as learnt."""
+    if rules.allocation == _EVEN:
+        return axle.inertia
+    if speed < 0:
+        weight = carried * (GRAVITY - axle.load_transfer * effort) * axle.friction_backwards
+    else:
+        weight = carried * (GRAVITY + axle.load_transfer * effort) * axle.friction_forwards
+    return weight * math.exp(axle.log_limit) if rules.allocation == _ADAPTIVE else weight
+
+
+@entry_point
+def _allocate(
+    all_rules: Records,
+    cars: Records,
+    axles: Records,
+    car_mass: Floats,
+    slide_degree: Floats,
+    valve: Ints,
+    speed: float,
+    effort: float,
+    least_strictness: float,
+) -> tuple[float, float]:
+    """Returns the train's inertia, and the share of its cars that slide."""
+    rules = all_rules[0]
+    inertia = weights = sliding_cars = 0.0
+    for number, car in enumerate(cars):
+        memory = max(slide_degree[number], car.slide_memory * (1 - rules.period / _MEMORY))
+        car.slide_memory = memory if memory >= _FORGOTTEN else 0.0
+        slides = car.slide_memory > 0
+        degree = car.slide_memory if rules.train_wide_slide_control else 0.0
+        carried = car_mass[number] / (car.end_axle - car.first_axle)
+        for index in range(car.first_axle, car.end_axle):
+            axle = axles[index]
+            slides |= valve[index] > APPLY
+            axle.inertia = carried + axle.rotating_mass
+            axle.share = _weight(rules, axle, carried, speed, effort) * (1 - _MOVED_AT_FULL_SLIDE * degree)
+            axle.strictness = max(min(degree / _STRICT_FROM, 1.0), least_strictness)
+            inertia, weights = inertia + axle.inertia, weights + axle.share
+        sliding_cars += slides
+    rules.retuning = max(rules.retuning - rules.period / _RETUNING_TIME, 0.0)
+    for axle in axles:
+        axle.share /= weights
+        axle.share += rules.retuning * (axle.share_before_tuning - axle.share)
+    return inertia, sliding_cars / len(cars)

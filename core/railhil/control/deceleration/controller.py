@@ -1,155 +1,137 @@
 """From the driver's demand to a brake command for each axle."""
 
 import math
+from enum import Enum, auto
 
-from railhil.arrays import total
 from railhil.control.deceleration.blending import Blender
+from railhil.control.deceleration.holding import Hold, HoldingBrake, Slope
+from railhil.control.deceleration.law import BrakeLaw, Jerk, Situation
+from railhil.control.deceleration.open_loop import OpenLoop
 from railhil.control.deceleration.plan import Plan
-from railhil.control.deceleration.profile import catch_up
+from railhil.control.deceleration.profile import ProfileLaw
 from railhil.control.deceleration.response import Response
-from railhil.control.deceleration.smith import SmithPI
-from railhil.frames import DecelerationCommand, State
+from railhil.control.deceleration.smith import PiLaw
+from railhil.control.deceleration.speed_holding import SpeedHolding
+from railhil.control.law import check_fit
+from railhil.frames import DecelerationCommand, Demand, State
 from railhil.model.control import DecelerationSettings
 from railhil.model.layout import Layout
 from railhil.model.units import GRAVITY
 
-_HOLDING_SPEED = 0.2  # m/s
-_HOLDING_MARGIN = 1.5  # on gravity's pull
-_MOST_DEMAND = 10.0  # m/s2; no rail gives more, and a far larger number would overflow the plan
 _LEARNING_SPEED = 1.0  # m/s
-_SLIDE_MAKE_UP = 0.15
+_SLIDE_MAKE_UP = 0.15  # of the effort before the slide
 _SHORTEST_RAMP = 0.5  # s to full service
-_REPLANNING_DROP = 0.8  # a demand that falls below this share of the last one starts a new plan
+_MOST_DEMAND = 10.0  # m/s2; no wheel gives more, and a larger number would only overflow
+
+
+class Mode(Enum):
+    """Who decides the effort."""
+
+    RELEASED = auto()
+    FOLLOWING_DEMAND = auto()
+    HOLDING_SPEED = auto()
+    HOLDING_STILL = auto()
 
 
 class DecelerationController:
     def __init__(self, layout: Layout, period: float, settings: DecelerationSettings) -> None:
         self._layout = layout
         self._period = period
-        self._blender = Blender(layout, period)
+        self._blender = blender = Blender(layout, period)
         self._plan = Plan(layout.train.free_running_time, period)
         self._response = Response(period)
-        self._pi = SmithPI(self._blender.dead_time, self._blender.lag, 1.0, period)
-        self._effort = self._effort_before_slide = self._extra = self._last_demand = 0.0
-        self._in_control = self._holding = False
-        self._settings = settings
+        self._profile = ProfileLaw(blender, self._plan, self._response)
+        pi = PiLaw(blender, layout.train.free_running_time, period)
+        self._laws: dict[str, BrakeLaw] = {"open": OpenLoop(), "pi": pi, "profile": self._profile}
+        self._speed_holding = SpeedHolding(layout, blender, self._response)
+        self._holding = HoldingBrake(layout, period)
+        self._effort = self._effort_before_slide = 0.0
+        self._in_control: BrakeLaw | None = None
         self.tune(settings)
 
     def tune(self, settings: DecelerationSettings) -> None:
-        self._in_control &= settings.law == self._settings.law
-        self._settings = settings
         train, blender = self._layout.train, self._blender
-        blender.allocator.tune(settings)
-        # Both defaults make the brake's mean delay equal to the free-running time that the plan allows.
+        # The default makes the air brake's mean delay equal to the free-running time that the plan allows.
         ramp = max(2 * (train.free_running_time - blender.dead_time - blender.lag), _SHORTEST_RAMP)
-        self._jerk = settings.jerk_limit or train.service_deceleration / ramp
-        self._pi.tune(settings.response_time or max(train.free_running_time - blender.dead_time, 2 * blender.lag))
-        # Slow enough for a brake that releases far more slowly than it applies.
-        self._holding_time = 3 * (blender.dead_time + blender.lag + float(self._layout.release_lag.mean()))
-        self._catch_up_time = settings.response_time or 2 * (blender.dead_time + blender.lag)
+        usual = settings.jerk_limit or train.service_deceleration / ramp
+        most = settings.jerk_limit or train.service_deceleration / _SHORTEST_RAMP
+        self._law = self._laws[settings.law]
+        self._law.tune(settings, Jerk(usual, most))
+        self._holding.tune(settings.holding_brake, usual)
+        blender.tune(settings)
 
     def step(self, state: State) -> DecelerationCommand:
-        settings, blender, demand = self._settings, self._blender, min(state.demand.brake, _MOST_DEMAND)
-        speed = abs(state.motion.speed)
-        direction = math.copysign(1.0, state.motion.speed)
-        deceleration = -direction * state.motion.acceleration
-        uphill = direction * GRAVITY * state.motion.gradient
-        profile = settings.law == "profile"
+        check_fit(self._layout, state)
+        blender, law, demand = self._blender, self._law, state.demand
+        blender.observe(state)
+        now, slope = self._sense(state)
+        if law is not self._in_control or state.applied.emergency or "deceleration" in state.applied.fallbacks:
+            self._take_over(state, now)
+        self._plan.step(0.0 if demand.hold_speed else now.demand, now.speed, now.deceleration)
+        ceiling = blender.ceiling(law.air_gain)
+        now.ceiling = min(ceiling, self._most_in_a_slide(now))
+        self._holding.step(demand, slope)
 
-        blender.observe(state, settings.regeneration)
-        sliding = blender.allocator.sliding
-        # Under every law, so that a change to `profile` finds the brakes known. A slide would teach it nonsense.
-        if speed > _LEARNING_SPEED and not sliding:
-            self._learn(state, speed, direction, deceleration - uphill)
-        air_gain = self._response.air_gain if profile else 1.0
-        if not self._in_control or state.applied.emergency or "deceleration" in state.applied.fallbacks:
-            self._take_over(state, air_gain, speed, deceleration)
-        elif demand < _REPLANNING_DROP * self._last_demand or self._last_demand == 0:
-            self._plan.restart(speed, max(deceleration, 0.0) if self._last_demand else 0.0)
-        self._last_demand = 0.0 if state.demand.hold_speed else demand
-        self._plan.step(self._last_demand, speed)
-
-        ceiling = blender.ceiling(air_gain)
-        useful = min(ceiling, self._most_in_a_slide(demand - uphill, sliding))
-        holding = self._holding = self._holds(state, speed)
-        if holding or demand == 0:
-            wanted = self._holding_effort(state) if holding else 0.0
-            self._pi.take_over(self._effort, 0.0)
-            self._extra = 0.0
-        elif state.demand.hold_speed and settings.law != "open":
-            excess = speed + blender.shortfall - state.demand.hold_speed
-            wanted = min(excess / self._holding_time - uphill - self._response.drag, useful)
-            self._pi.take_over(self._effort, 0.0)
-        elif profile:
-            wanted = min(self._follow_profile(demand, speed, uphill + self._response.drag), useful)
-        elif settings.law == "pi":
-            wanted = min(self._pi.wanted(demand, deceleration, useful), useful)
+        mode = self._mode(demand)
+        if mode is Mode.FOLLOWING_DEMAND:
+            wanted = law.effort(now)
         else:
-            wanted = demand
+            law.stand_by(now)
+            wanted = 0.0
+            if mode is Mode.HOLDING_SPEED:
+                wanted = self._speed_holding.effort(now, demand.hold_speed)
+            elif mode is Mode.HOLDING_STILL:
+                wanted = self._holding.effort(demand, slope, self._effort)
 
-        change = self._jerk * self._period
+        change = law.jerk * self._period
         self._effort = min(max(wanted, self._effort - change, 0.0), self._effort + change, ceiling)
-        self._pi.applied(self._effort)
-        pressure, regeneration = blender.blend(self._effort, air_gain, true_friction=profile)
-        saturated = not holding and (self._effort == ceiling or blender.clipped)
+        law.applied(self._effort)
+        pressure, regeneration = blender.blend(self._effort, law.air_gain, law.friction)
+        saturated = mode is not Mode.HOLDING_STILL and (self._effort == ceiling or blender.clipped)
         terms = {
             "planned_speed": self._plan.speed,
             "effort": self._effort,
-            "catch_up": self._extra,
-            "air_gain": air_gain,
-            "holding": float(holding),
+            "catch_up": self._profile.extra if law is self._profile else 0.0,
+            "air_gain": law.air_gain,
+            "holding": float(mode is Mode.HOLDING_STILL),
         }
         return DecelerationCommand(pressure, regeneration, bool(saturated), terms)
 
-    def _most_in_a_slide(self, needed: float, sliding: float) -> float:
+    def _mode(self, demand: Demand) -> Mode:
+        if self._holding.state is not Hold.OFF:
+            return Mode.HOLDING_STILL
+        if not demand.brake:
+            return Mode.RELEASED
+        if demand.hold_speed and not isinstance(self._law, OpenLoop):
+            return Mode.HOLDING_SPEED
+        return Mode.FOLLOWING_DEMAND
+
+    def _sense(self, state: State) -> tuple[Situation, Slope]:
+        """Also learns the brakes: under every law, so that a change to `profile` finds them known."""
+        motion, response = state.motion, self._response
+        moving, chosen = math.copysign(1.0, motion.speed), -1.0 if state.demand.reverse else 1.0
+        gravity = GRAVITY * motion.gradient
+        demand = min(state.demand.brake, _MOST_DEMAND)
+        now = Situation(abs(motion.speed), -moving * motion.acceleration, moving * gravity, demand, self._effort)
+        air, motors = self._blender.measured(state)
+        if not math.isfinite(air + motors):
+            air = motors = 0.0
+        elif now.speed > _LEARNING_SPEED and not self._blender.allocator.sliding:  # a slide would teach it nonsense
+            response.learn(now.deceleration - now.uphill, air, -moving * motors)
+        # Without accelerometers the gradient reads zero, and the slope has been learnt as drag.
+        uphill = response.drag if self._layout.train.sensors.accelerometers == () else chosen * gravity
+        air *= response.air_gain
+        return now, Slope(chosen * motion.speed, -chosen * motion.acceleration, uphill, air, chosen * motors)
+
+    def _take_over(self, state: State, now: Situation) -> None:
+        law = self._in_control = self._law
+        now.effort = self._effort = self._blender.take_over(state, law.air_gain, law.friction)
+        law.take_over(now)
+        self._plan.restart(now.speed, now.demand if now.effort > 0 else 0.0)
+
+    def _most_in_a_slide(self, now: Situation) -> float:
         """Only cars that still adhere can make up for the others. More effort than that would be wind-up."""
-        if not sliding:
+        if not (sliding := self._blender.allocator.sliding):
             self._effort_before_slide = self._effort
             return math.inf
-        return max(self._effort_before_slide, needed) * (1 + _SLIDE_MAKE_UP * (1 - sliding))
-
-    def _learn(self, state: State, speed: float, direction: float, felt: float) -> None:
-        layout, sensors, inertia = self._layout, state.sensors, self._blender.inertia
-        air = total(layout.brake_force(sensors.cylinder_pressure, speed)) / inertia
-        motors = -direction * float(sensors.motor_torque.dot(layout.force_per_torque)) / inertia
-        if math.isfinite(air + motors):
-            self._response.learn(felt, air, motors)
-
-    def _take_over(self, state: State, air_gain: float, speed: float, deceleration: float) -> None:
-        self._in_control = True
-        self._extra = 0.0
-        self._effort = self._blender.take_over(state, air_gain, self._settings.law == "profile")
-        braking, demand = self._effort > 0, min(state.demand.brake, _MOST_DEMAND)
-        self._pi.take_over(self._effort, demand - deceleration if braking else 0.0)
-        self._plan.restart(speed, demand if braking else 0.0)
-
-    def _follow_profile(self, demand: float, speed: float, drag: float) -> float:
-        """`drag` is the deceleration that the train has without brakes."""
-        blender = self._blender
-        still_to_ramp = demand - drag + self._extra - self._effort
-        shortfall = blender.shortfall + still_to_ramp * abs(still_to_ramp) / (2 * self._jerk)
-        # The last correction is on its way through the brakes, and will not be asked for again.
-        shortfall -= self._extra * blender.delay
-        limit = self._settings.catch_up * demand
-        self._extra = catch_up(self._plan, demand, speed, shortfall, self._catch_up_time, limit)
-        return demand - drag + self._extra
-
-    def _holds(self, state: State, speed: float) -> bool:
-        """At rest the brake holds until the driver releases it, or until the motors can hold the train themselves."""
-        demand = state.demand
-        if speed > _HOLDING_SPEED or (demand.brake == 0 and demand.traction == 0):
-            return False
-        if demand.brake > 0:
-            # No sooner than a dead time before rest, or a gentle stop would end with a jolt.
-            return self._holding or speed <= demand.brake * self._blender.dead_time
-        direction = -1.0 if demand.reverse else 1.0
-        pull = direction * float(state.sensors.motor_torque @ self._layout.force_per_torque)
-        weight = direction * GRAVITY * state.motion.gradient * float(state.sensors.car_mass.sum())
-        return state.motion.standstill and pull < weight
-
-    def _holding_effort(self, state: State) -> float:
-        share = self._settings.holding_brake
-        if share == 0:
-            return state.demand.brake
-        gravity = _HOLDING_MARGIN * GRAVITY * abs(state.motion.gradient)
-        return max(share * self._layout.train.service_deceleration, gravity, min(self._effort, state.demand.brake))
+        return max(self._effort_before_slide, now.demand - now.uphill) * (1 + _SLIDE_MAKE_UP * (1 - sliding))

@@ -1,6 +1,9 @@
 """The published law: PI on deceleration, with a Smith predictor."""
 
+from railhil.control.deceleration.blending import Blender
+from railhil.control.deceleration.law import BrakeLaw, Jerk, Situation
 from railhil.control.delay import DelayedLag
+from railhil.model.control import DecelerationSettings
 
 
 class SmithPI:
@@ -34,3 +37,26 @@ class SmithPI:
 
     def applied(self, effort: float) -> None:
         self._model.step(effort)
+
+
+class PiLaw(BrakeLaw):
+    def __init__(self, blender: Blender, free_running_time: float, period: float) -> None:
+        self._loop = SmithPI(blender.dead_time, blender.lag, 1.0, period)
+        # This makes the loop's mean delay the free-running time that the plan allows, if the brake is quick enough.
+        self._response_time = max(free_running_time - blender.dead_time, 2 * blender.lag)
+
+    def tune(self, settings: DecelerationSettings, jerk: Jerk) -> None:
+        super().tune(settings, jerk)
+        self._loop.tune(settings.response_time or self._response_time)
+
+    def take_over(self, now: Situation) -> None:
+        self._loop.take_over(now.effort, now.demand - now.deceleration if now.effort > 0 else 0.0)
+
+    def stand_by(self, now: Situation) -> None:
+        self._loop.take_over(now.effort, 0.0)
+
+    def effort(self, now: Situation) -> float:
+        return min(self._loop.wanted(now.demand, now.deceleration, now.ceiling), now.ceiling)
+
+    def applied(self, effort: float) -> None:
+        self._loop.applied(effort)

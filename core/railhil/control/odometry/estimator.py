@@ -1,14 +1,14 @@
 """The reference speed: accelerometers predict it, and the best wheel corrects it for as long as it grips."""
 
 import math
-from collections import deque
+from enum import Enum, auto
 
 import numpy as np
 
-from railhil.arrays import anywhere
 from railhil.control.odometry.filter import WHEEL_NOISE, SpeedFilter
-from railhil.control.odometry.grip import Grip
-from railhil.control.odometry.tachometers import FREE_PRESSURE, Tachometers
+from railhil.control.odometry.grip import Pace, Wheel
+from railhil.control.odometry.skid import Skid
+from railhil.control.odometry.tachometers import AVERAGING_TIME, Belief, Duty, Survey, Tachometers
 from railhil.frames import Applied, Floats, Motion, Sensors
 from railhil.model.layout import Layout
 from railhil.model.units import GRAVITY
@@ -18,15 +18,29 @@ _CRAWL_NOISE = 0.4  # m/s, where edges are so rare that a reading is old
 _CREEP_NOISE = 0.15  # m/s, while slide protection works the wheels
 # A braked wheel is never too fast. So one above the reference weighs more, and one below it pulls only so far.
 _ABOVE_WEIGHT = 3.0
-_BELOW_BOUND = 0.08, 0.2  # m/s, with and without accelerometers
+_BELOW_BOUND = 0.08  # m/s
+_BLIND_BELOW_BOUND = 0.2  # m/s, without accelerometers
 _CRAWL = 0.5  # m/s
 _STANDSTILL = 0.2  # m/s
+_FELT_STIRRING = 0.03  # m/s by the accelerometers alone, from which driven wheels are believed
+_FELT_MOVING = 0.12  # m/s, from which wheels that read zero are not
+_FIRST_REST = 0.2  # s in which gravity is learnt at the start of a run, come what may
 _DRIFT = 0.3  # m/s2: a change of gradient that the wheels did not show
 _BLIND_DRIFT = 1.0  # m/s2, without accelerometers
-_HINDSIGHT = 1.0  # s for which a wheel may have misled the filter before it is found out
-_STOPPING_JOLT = 0.05  # m/s2
-_JOLT_LAGS = 0.15, 1.5  # s
-_LOCKED_DOUBT = 0.5, 0.1  # m/s, and m/s more for each second without a wheel
+
+
+class Footing(Enum):
+    """What the reference rests on. docs/odometry.md has the table."""
+
+    STANDING = auto()
+    UNPROVEN = auto()  # the wheels read zero, but so would dead sensors
+    GRIPPING = auto()
+    SLIPPING = auto()
+    UNANSWERED = auto()  # the accelerometers felt the train move off, and no wheel has turned
+    BLIND = auto()  # every sensor has failed
+
+
+_AT_REST = (Footing.STANDING, Footing.UNPROVEN)
 
 
 class Odometry:
@@ -36,101 +50,148 @@ class Odometry:
         self._weights = layout.car_mass / layout.car_mass.sum()
         self._pitch = float(math.tau * layout.radius.mean() / layout.train.sensors.teeth)
         self._tachometers = Tachometers(layout, period, self._pitch)
-        self._filter = SpeedFilter(period)
-        self._grip = Grip(period)
-        self._gravities: deque[float] = deque(maxlen=round(2 * _HINDSIGHT / period))
-        self._felt_now = self._felt_lately = self._position = 0.0
+        self._filter, self._pace, self._skid = SpeedFilter(period), Pace(period), Skid(period)
+        self._footing = Footing.UNPROVEN
+        self._time = self._position = 0.0
         self._direction = 1.0
-        self._started = False
+        self._was_held = False  # by the brake, since it came to rest
 
     def step(self, sensors: Sensors, applied: Applied) -> Motion:
-        estimate = self._filter
-        braking = anywhere(sensors.cylinder_pressure > FREE_PRESSURE) or anywhere(applied.regeneration_torque)
-        pulling, protected = anywhere(applied.traction_torque), anywhere(applied.slide_degree)
-        free = not (braking or pulling or protected or self._grip.lost_time)
-        axle_speed = self._tachometers.read(sensors, applied, estimate.speed, free)
-        wheel = self._choose(axle_speed, braking or protected, pulling, protected and not pulling)
-        felt = self._felt(sensors.acceleration)
-        if self._started:
-            estimate.predict(felt, aided=not self._grip.lost_time)
-        else:
-            estimate.speed, self._started = wheel if math.isfinite(wheel) else 0.0, True
+        estimate, felt = self._filter, self._felt(sensors.acceleration)
+        wheels = self._tachometers.read(sensors, applied, self._belief(felt))
+        if not self._time:
+            self._begin(wheels)
+        self._predict(wheels, felt)
         acceleration = (felt or 0.0) - estimate.gravity
+        measured = self._up_to_date(wheels.wheel, acceleration)
+        self._footing = self._next_footing(wheels, measured, felt)
+        if self._footing is Footing.GRIPPING:
+            self._correct(wheels, measured, felt)
 
-        measured, noise = wheel, _CRAWL_NOISE
-        if abs(wheel) >= _CRAWL:
-            between_edges = self._pitch / abs(wheel)
-            measured += acceleration * 0.5 * (max(self._period, between_edges) + between_edges)
-            noise = WHEEL_NOISE
-        if braking and self._grip.lost_time:
-            released = (sensors.cylinder_pressure < FREE_PRESSURE) & (applied.regeneration_torque == 0)
-            braking = not (released & (axle_speed == wheel)).any()
-        grips = math.isfinite(wheel) and self._grips(measured, felt, braking, pulling, protected)
-        if protected and abs(wheel) >= _CRAWL:
-            excess = abs(measured) - abs(estimate.speed)
-            weighed = _ABOVE_WEIGHT * excess if excess > 0 else max(excess, -_BELOW_BOUND[felt is None])
-            measured, noise = estimate.speed + math.copysign(1.0, wheel) * weighed, _CREEP_NOISE
-        standstill = grips and wheel == 0 and abs(estimate.speed) < _STANDSTILL
-        if standstill:
-            estimate.correct(0.0, WHEEL_NOISE)
-        elif grips:
-            estimate.correct(measured, noise)
-        speed = 0.0 if standstill else estimate.speed
+        self._time += self._period
+        speed, acceleration = (0.0, 0.0) if self._footing in _AT_REST else (estimate.speed, acceleration)
         self._position += speed * self._period
         gradient = 0.0 if felt is None else estimate.gravity / GRAVITY
-        return Motion(speed, 0.0 if standstill else acceleration, self._position, gradient, standstill, axle_speed)
+        standstill = self._footing is Footing.STANDING
+        return Motion(speed, acceleration, self._position, gradient, standstill, wheels.axle_speed)
 
     def change_sensors(self) -> None:
         """The next readings come from other wheels. A small step in them is then not taken for a change of gradient."""
         self._filter.doubt_speed()
 
-    def _grips(self, wheel: float, felt: float | None, braking: bool, pulling: bool, protected: bool) -> bool:
-        estimate, was_lost = self._filter, self._grip.lost_time > 0
-        if not was_lost:
-            self._gravities.append(estimate.gravity)
-            self._direction = math.copysign(1.0, wheel if pulling else estimate.speed)
-            self._felt_now = self._felt_lately = felt or 0.0
-            if max(abs(wheel), abs(estimate.speed)) < (_STANDSTILL if braking and not pulling else 2 * _CRAWL):
-                return True
-        shortfall = (estimate.speed - wheel) * self._direction
-        slip = abs(shortfall) if braking == pulling else shortfall if braking else -shortfall
-        relieved = not braking and not pulling
-        drift = _BLIND_DRIFT if felt is None else _DRIFT
-        if self._grip.holds(slip, drift, wheel != 0 or not braking, relieved, protected and abs(wheel) >= _CRAWL) or (
-            relieved and not was_lost
-        ):
-            self._grip.lost_time = 0.0
-            if was_lost and slip > 0 and (relieved or not protected):
-                if relieved:
-                    estimate.gravity += math.copysign(1.0, estimate.speed - wheel) * self._grip.slope
-                estimate.speed = wheel
+    def _belief(self, felt: float | None) -> Belief:
+        speed, at_rest = self._filter.speed, self._footing in _AT_REST
+        contradicted = self._footing is Footing.STANDING and felt is not None and abs(speed) < _FELT_STIRRING
+        return Belief(
+            speed,
+            gripping=self._footing is Footing.GRIPPING,
+            felt_moving=self._footing is Footing.UNANSWERED or (at_rest and abs(speed) > _FELT_MOVING),
+            wheels_may_vouch=not contradicted,
+        )
+
+    def _begin(self, wheels: Survey) -> None:
+        if wheels.wheel != 0 and math.isfinite(wheels.wheel):
+            self._footing = Footing.GRIPPING
+            self._filter.restart(wheels.wheel)
+        elif wheels.duty is Duty.BRAKED:
+            self._footing = Footing.STANDING
+
+    def _predict(self, wheels: Survey, felt: float | None) -> None:
+        estimate = self._filter
+        if self._footing in _AT_REST:
+            held = wheels.brake_wanted and wheels.duty is Duty.BRAKED
+            self._was_held |= held
+            (estimate.hold if held or self._time < _FIRST_REST else estimate.wait)(felt)
+            return
+        self._was_held = False
+        if self._footing is Footing.GRIPPING:
+            estimate.predict(felt)
+            return
+        estimate.coast(felt)
+        if self._footing is not Footing.SLIPPING and wheels.duty is Duty.BRAKED and abs(estimate.speed) < _FELT_MOVING:
+            estimate.restart(0.0)  # a brake does not set a train moving the other way
+
+    def _next_footing(self, wheels: Survey, measured: float, felt: float | None) -> Footing:
+        footing, speed = self._footing, abs(self._filter.speed)
+        if math.isnan(measured):
+            unanswered = footing is Footing.UNANSWERED or (footing in _AT_REST and speed > _FELT_MOVING)
+            return Footing.UNANSWERED if unanswered else Footing.BLIND
+        if footing in _AT_REST and measured == 0:
+            free_to_move = wheels.duty & Duty.DRIVEN or (self._was_held and not wheels.brake_wanted)
+            return Footing.UNPROVEN if felt is None and free_to_move else footing
+        if footing in (Footing.UNANSWERED, Footing.BLIND):
+            footing = self._lose_grip(wheels)
+        if not (self._regains_grip if footing is Footing.SLIPPING else self._keeps_grip)(wheels, measured, felt):
+            return Footing.SLIPPING
+        return Footing.STANDING if measured == 0 and abs(self._filter.speed) < _STANDSTILL else Footing.GRIPPING
+
+    def _keeps_grip(self, wheels: Survey, measured: float, felt: float | None) -> bool:
+        estimate = self._filter
+        self._direction = math.copysign(1.0, measured if wheels.duty & Duty.DRIVEN else estimate.speed)
+        too_slow_to_tell = _STANDSTILL if wheels.duty is Duty.BRAKED else 2 * _CRAWL
+        if max(abs(measured), abs(estimate.speed)) < too_slow_to_tell or wheels.duty is Duty.FREE:
             return True
-        if not was_lost and not protected:
-            earlier = list(self._gravities)[: (len(self._gravities) + 1) // 2]
-            estimate.gravity = sum(earlier) / len(earlier)
-        if felt is None and braking and estimate.gravity * self._direction < 0:
-            estimate.gravity = 0.0  # or a wheel's last recovery would carry the reference away
-        if wheel == 0 and braking:
-            return self._slid_to_rest(felt)
-        self._felt_now = self._felt_lately = felt or 0.0
+        if self._as_wheel(wheels, measured, wheels.duty).within_gate:
+            return True
+        self._lose_grip(wheels)
+        self._skid.begin((felt or 0.0) * self._direction)
         return False
 
-    def _slid_to_rest(self, felt: float | None) -> bool:
-        """With every wheel locked, the only sign of the stop is that the felt deceleration ends."""
+    def _lose_grip(self, wheels: Survey) -> Footing:
+        self._pace.begin()
+        if not wheels.protected:
+            self._filter.distrust_lately()
+        return Footing.SLIPPING
+
+    def _regains_grip(self, wheels: Survey, measured: float, felt: float | None) -> bool:
         estimate, direction = self._filter, self._direction
+        duty = Duty(wheels.duty & Duty.DRIVEN) if wheels.eased else wheels.duty
+        wheel = self._as_wheel(wheels, measured, duty)
+        back = wheel.within_gate and not wheel.locked
+        if back or self._pace.kept_by(wheel, _BLIND_DRIFT if felt is None else _DRIFT):
+            if wheel.slip > 0 and (wheel.relieved or not wheels.protected):
+                slope = math.copysign(1.0, estimate.speed - measured) * self._pace.slope
+                estimate.restart(measured, slope if wheel.relieved else 0.0)
+            return True
+        if felt is None and duty & Duty.BRAKED and estimate.gravity * direction < 0:
+            estimate.restart(estimate.speed, -estimate.gravity)  # or a wheel's last recovery would carry it away
+        if not wheel.locked:
+            self._skid.begin((felt or 0.0) * direction)
+            return False
         speed = estimate.speed * direction
-        stopped = speed < _STANDSTILL
-        if felt is not None:
-            self._felt_now += (felt - self._felt_now) * self._period / _JOLT_LAGS[0]
-            self._felt_lately += (felt - self._felt_lately) * self._period / _JOLT_LAGS[1]
-            jolted = (self._felt_now - self._felt_lately) * direction > _STOPPING_JOLT
-            slowing = (estimate.gravity - self._felt_now) * direction > _STOPPING_JOLT
-            near = speed < _LOCKED_DOUBT[0] + _LOCKED_DOUBT[1] * self._grip.lost_time
-            stopped = (jolted and near) or (speed <= _CRAWL and not slowing)
-            estimate.speed = direction * max(speed, _STANDSTILL)
-        if stopped:
-            estimate.speed = self._grip.lost_time = 0.0
+        if felt is None:
+            stopped = speed < _STANDSTILL
+        else:
+            stopped = self._skid.has_ended(felt * direction, estimate.gravity * direction, speed, self._pace.lost_time)
+        estimate.restart(0.0 if stopped else direction * max(speed, _STANDSTILL))
         return stopped
+
+    def _as_wheel(self, wheels: Survey, measured: float, duty: Duty) -> Wheel:
+        behind = (self._filter.speed - measured) * self._direction
+        return Wheel(
+            slip=behind if duty is Duty.BRAKED else -behind if duty is Duty.DRIVEN else abs(behind),
+            locked=measured == 0 and bool(duty & Duty.BRAKED),
+            relieved=duty is Duty.FREE,
+            protected=wheels.protected and abs(measured) >= _CRAWL,
+        )
+
+    def _up_to_date(self, wheel: float, acceleration: float) -> float:
+        """A toothed wheel's reading is the mean since an earlier edge, and so somewhat old."""
+        if not abs(wheel) >= _CRAWL:
+            return wheel
+        between_edges = self._pitch / abs(wheel)
+        return wheel + acceleration * 0.5 * (max(self._period, AVERAGING_TIME, between_edges) + between_edges)
+
+    def _correct(self, wheels: Survey, measured: float, felt: float | None) -> None:
+        estimate = self._filter
+        if abs(wheels.wheel) < _CRAWL:
+            estimate.correct(measured, _CRAWL_NOISE)
+        elif wheels.protected:
+            excess, bound = abs(measured) - abs(estimate.speed), _BLIND_BELOW_BOUND if felt is None else _BELOW_BOUND
+            weighed = _ABOVE_WEIGHT * excess if excess > 0 else max(excess, -bound)
+            estimate.correct(estimate.speed + math.copysign(1.0, measured) * weighed, _CREEP_NOISE)
+        else:
+            estimate.correct(measured, WHEEL_NOISE)
 
     def _felt(self, accelerometers: Floats) -> float | None:
         felt = float(accelerometers.dot(self._weights))
@@ -139,19 +200,3 @@ class Odometry:
         fitted = np.isfinite(accelerometers)
         masses = self._car_mass[fitted]
         return float(accelerometers[fitted] @ masses / masses.sum()) if len(masses) else None
-
-    def _choose(self, axle_speed: Floats, braking: bool, pulling: bool, sliding: bool) -> float:
-        """Braked wheels turn too slowly and driven ones too fast. The second best is safe from one bad sensor."""
-        ordered = axle_speed.copy()
-        ordered.sort()
-        if not math.isfinite(ordered.item(-1)):
-            ordered = ordered[np.isfinite(ordered)]
-        if not len(ordered):
-            return math.nan
-        at = ordered.item
-        if sliding:  # the one wheel that slide protection eases may be the only true one
-            return at(-1) if at(0) + at(-1) >= 0 else at(0)
-        if braking == pulling or len(ordered) < 3:
-            return at(len(ordered) // 2)
-        forwards = at(1) + at(-2) >= 0
-        return at(-2) if braking == forwards else at(1)

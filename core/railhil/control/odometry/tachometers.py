@@ -1,102 +1,209 @@
-"""Wheel speeds that can be believed: failed sensors read NaN, and diameters are corrected for."""
+"""From all speed sensors to each axle's speed, and to the one wheel that tells the train's speed best."""
 
 import math
+from enum import IntEnum
+from typing import NamedTuple
 
 import numpy as np
 
-from railhil.arrays import total
+from railhil.compiling import Record, Records, compiled, entry_point, record
+from railhil.control.odometry.diameters import learn_diameters
+from railhil.control.odometry.health import (
+    FAILED,
+    FREE_PRESSURE,
+    SILENT,
+    STILL,
+    is_calm,
+    is_stale,
+    next_health,
+    watch,
+)
+from railhil.control.odometry.ranking import ranked
 from railhil.frames import Applied, Floats, Sensors
 from railhil.model.layout import Layout
 
 # All assumed.
-FREE_PRESSURE = 10e3  # Pa, below which a brake is off
-_FORCE_MARGIN = 1.5  # on the nominal force that can change a wheel's speed
-_MOVING = 1.0  # m/s
-_FROZEN_CHANGE = 0.2  # m/s that the train's speed may change by while a reading stays the very same
-_FROZEN_TIME = 0.1  # s
-_SILENT_TIME = 1.5  # s in which a released wheel must start to turn
-_PROBATION = 1.0  # s of sound readings before a sensor is believed again
-_AGREEMENT = 0.5, 0.05  # m/s and share of the speed
-_LEARNING_SPEED = 3.0  # m/s
-_LEARNING_TIME = 20.0  # s
-_LARGEST_CORRECTION = 0.25
-_LEARNING_STEP = 0.01  # a wheel that departs further from its learnt diameter is not rolling freely
-_SETTLED_SAMPLES = 10
+AVERAGING_TIME = 0.01  # s; a faster loop would only see more of each tooth's error
+_PLAUSIBLE_LEAD = 0.3  # m/s by which a wheel that is not spinning may be ahead of the reference
+
+_TRAIN = record(
+    "period pitch reference learning_time",
+    "tick duty protected brake_wanted gripping felt_moving wheels_may_vouch",
+)
+_AXLE = record(
+    """
+    rotating_mass most_force force_per_pressure force_per_torque brake_force
+    reading last correction ratio reference_at_change repeated_time calm_time silent_time sound_time
+    """,
+    "health released driven",
+)
+
+
+class Duty(IntEnum):
+    """What the train's wheels are asked to do. Braked wheels turn too slowly, and driven ones too fast."""
+
+    FREE = 0
+    BRAKED = 1
+    DRIVEN = 2
+    BRAKED_AND_DRIVEN = 3
+
+
+_FREE, _BRAKED, _DRIVEN = int(Duty.FREE), int(Duty.BRAKED), int(Duty.DRIVEN)
+_DUTIES = tuple(Duty)
+
+
+class Belief(NamedTuple):
+    """What the odometry holds before it looks at the wheels."""
+
+    speed: float
+    gripping: bool
+    felt_moving: bool  # the accelerometers say that the train has left its rest, and no wheel has agreed yet
+    wheels_may_vouch: bool  # driven ones too, since the accelerometers do not contradict them
+
+
+class Survey(NamedTuple):
+    axle_speed: Floats
+    wheel: float  # the best one's speed; NaN if there is none
+    eased: bool  # that wheel's own brake is off
+    duty: Duty
+    protected: bool  # slide protection is at work
+    brake_wanted: bool  # whatever pressure is still left in the cylinders
 
 
 class Tachometers:
     def __init__(self, layout: Layout, period: float, pitch: float) -> None:
-        self._period = period
-        brake = layout.brake_force(layout.max_pressure, 0.0) + layout.max_regeneration
-        fastest = float((_FORCE_MARGIN * np.maximum(brake, layout.max_traction) / layout.rotating_mass).max())
-        # Near rest, a reading changes by all that the wheel gained over one tooth.
-        self._largest_jump = fastest * period + math.sqrt(2 * fastest * pitch)
-        self._resolved = 2 * pitch / _FROZEN_TIME  # a slower wheel may rightly repeat its reading
-        self._correction = np.ones(layout.axles)
-        self._samples = 0
-        self._last: Floats | None = None
-        self._failed = np.zeros(layout.axles, dtype=bool)
-        self._reference_at_change = np.zeros(layout.axles)
-        self._stuck_time = np.zeros(layout.axles)
-        self._silent_time = np.zeros(layout.axles)
-        self._sound_time = np.zeros(layout.axles)
-        self._any_failed = self._watching = False
+        self._train, self._axles = np.zeros(1, _TRAIN), np.zeros(layout.axles, _AXLE)
+        self._train["period"], self._train["pitch"] = period, pitch
+        axles, brake = self._axles, layout.brake_force(layout.max_pressure, 0.0)
+        axles["rotating_mass"], axles["force_per_torque"] = layout.rotating_mass, layout.force_per_torque
+        axles["most_force"] = np.maximum(brake + layout.max_regeneration, layout.max_traction)
+        axles["force_per_pressure"] = layout.brake_force(layout.service_pressure, 0.0) / layout.service_pressure
+        axles["correction"], axles["health"] = 1.0, STILL
+        self._history = np.zeros((max(round(AVERAGING_TIME / period), 1), layout.axles))
+        self._scratch = np.zeros(layout.axles)
+        nothing = (np.zeros(layout.axles),) * 8  # so that no tick has to compile
+        _survey(self._train.copy(), axles.copy(), self._history, *nothing, 0.0, 0.0, Belief(0.0, True, False, True)[1:])
 
-    def read(self, sensors: Sensors, applied: Applied, reference: float, free: bool) -> Floats:
-        """`free` says that no wheel is braked or driven."""
-        reading = sensors.wheel_speed
-        if self._last is not None:
-            change = np.abs(reading - self._last)
-            repeats = abs(reference) > _MOVING and np.count_nonzero(change) < len(change)
-            if repeats or self._any_failed or np.count_nonzero(change > self._largest_jump):
-                self._judge(sensors, applied, self._last, reference)
-            else:
-                self._watching = False
-        self._last = reading
-        if self._any_failed:
-            reading = np.where(self._failed, math.nan, reading)
-        if free:
-            self._learn_diameters(reading)
-        return reading * self._correction
-
-    def _judge(self, sensors: Sensors, applied: Applied, last: Floats, reference: float) -> None:
-        reading, moving = sensors.wheel_speed, abs(reference) > _MOVING
-        if not self._watching:
-            self._watching = True
-            self._reference_at_change[:], self._silent_time[:], self._stuck_time[:] = reference, 0.0, 0.0
-        error = np.abs(reading * self._correction - reference)
-        # A locked wheel that meets dry rail also jumps, but towards the train's speed.
-        jumped = np.abs(reading - last) > self._largest_jump
-        wild = jumped & (error > np.abs(last * self._correction - reference))
-        stuck, zero = reading == last, reading == 0
-        self._reference_at_change[~stuck | (not moving)] = reference
-        self._stuck_time = (self._stuck_time + self._period) * (stuck & (np.abs(reading) > self._resolved))
-        # In a slide the reference follows the fastest wheel, so it cannot show that this one is frozen.
-        changed = (np.abs(reference - self._reference_at_change) > _FROZEN_CHANGE) | applied.slide_degree.any()
-        frozen = (self._stuck_time > _FROZEN_TIME) & changed
-        # A locked wheel reads zero too, but only for as long as its brake is on.
-        released = (sensors.cylinder_pressure < FREE_PRESSURE) & (applied.regeneration_torque == 0)
-        witnessed = moving and bool((~stuck & (np.abs(reading) > _MOVING)).any())
-        self._silent_time = (self._silent_time + self._period) * (zero & released & witnessed)
-
-        # If the reference itself has gone wrong, the other sensors vouch for this one.
-        error = np.fmin(error, np.abs(reading - np.nanmedian(reading))) if self._failed.sum() > 1 else error
-        sound = ~jumped & (error < _AGREEMENT[0] + _AGREEMENT[1] * abs(reference))
-        self._sound_time = (self._sound_time + self._period * ~stuck) * (sound & self._failed)
-        self._failed = (
-            wild | frozen | (self._silent_time > _SILENT_TIME) | self._failed & (self._sound_time < _PROBATION)
+    def read(self, sensors: Sensors, applied: Applied, belief: Belief) -> Survey:
+        axles = len(self._axles)
+        per_axle = sensors.wheel_speed, sensors.cylinder_pressure, applied.cylinder_demand
+        torques = applied.traction_torque, applied.regeneration_torque
+        if any(len(values) != axles for values in per_axle + torques):  # compiled code checks no bounds
+            raise ValueError(f"the train has {axles} axles, and the odometry needs a value for each")
+        axle_speed = np.empty(axles)
+        wheel, eased, duty, protected, wanted = _survey(
+            *(self._train, self._axles, self._history, *per_axle, *torques, applied.slide_degree),
+            *(self._scratch, axle_speed, float(applied.independent_brake), float(belief.speed), belief[1:]),
         )
-        self._any_failed = bool(self._failed.any())
+        return Survey(axle_speed, wheel, eased, _DUTIES[duty], protected, wanted)
 
-    def _learn_diameters(self, reading: Floats) -> None:
-        """Free wheels all roll at one speed. Their mean diameter is taken to be the nominal one."""
-        turning = np.abs(reading) > _LEARNING_SPEED
-        speeds = reading[turning] * self._correction[turning]
-        if len(speeds) < 2:
-            return
-        self._samples += 1
-        weight = max(1 / self._samples, self._period / _LEARNING_TIME)
-        # The bound keeps a wheel that is still recovering from a slide from teaching much.
-        bound = _LEARNING_STEP if self._samples > _SETTLED_SAMPLES else _LARGEST_CORRECTION
-        ratio = np.minimum(np.maximum(speeds / np.sort(speeds)[len(speeds) // 2], 1 - bound), 1 + bound)
-        self._correction[turning] *= 1 + weight * (total(ratio) / len(ratio) / ratio - 1)
+
+@compiled
+def _note_duty(
+    train: Record, axles: Records, pressure: Floats, demand: Floats, traction: Floats, regeneration: Floats
+) -> None:
+    train.duty = _FREE
+    for index, axle in enumerate(axles):
+        axle.brake_force = pressure[index] * axle.force_per_pressure + regeneration[index] * axle.force_per_torque
+        axle.released = not (pressure[index] > FREE_PRESSURE or regeneration[index] != 0)
+        axle.driven = traction[index] != 0
+        train.duty |= _BRAKED * (not axle.released) | _DRIVEN * axle.driven
+        train.brake_wanted |= demand[index] > FREE_PRESSURE
+
+
+@compiled
+def _vouched_for(train: Record, axles: Records) -> bool:
+    """Whether turning wheels prove that the train moves. Driven ones may be spinning on the spot."""
+    turning = still = 0
+    slowest = math.inf
+    for axle in axles:
+        if axle.health == FAILED or math.isnan(axle.reading) or is_stale(train, axle):
+            continue
+        if axle.reading == 0:
+            still += 1
+        elif not axle.driven and is_calm(axle):
+            return True
+        else:
+            turning, slowest = turning + 1, min(slowest, abs(axle.reading))
+    plausible = train.tick == 0 or slowest < abs(train.reference) + _PLAUSIBLE_LEAD
+    return train.wheels_may_vouch != 0 and turning > still and plausible
+
+
+@compiled
+def _judge(train: Record, axles: Records, scratch: Floats) -> None:
+    count = failed = 0
+    for axle in axles:
+        if math.isfinite(axle.reading):
+            scratch[count] = axle.reading
+            count, failed = count + 1, failed + (axle.health == FAILED)
+    middle = ranked(scratch, count, count // 2) if failed > 1 else math.inf
+    seen_moving = train.felt_moving != 0 or _vouched_for(train, axles)
+    for axle in axles:
+        axle.health = next_health(train, axle, seen_moving, middle)
+
+
+@compiled
+def _best_wheel(train: Record, axles: Records, axle_speed: Floats, scratch: Floats) -> float:
+    """The fastest while braking and the slowest under power; but the second best is safe from one bad sensor."""
+    count, lowest, highest = 0, math.inf, -math.inf
+    for index, axle in enumerate(axles):
+        speed = axle_speed[index]
+        if axle.health != SILENT and math.isfinite(speed):
+            scratch[count] = speed
+            count, lowest, highest = count + 1, min(lowest, speed), max(highest, speed)
+    if count == 0:
+        return math.nan
+    if train.protected and not train.duty & _DRIVEN:  # the one wheel that is being eased may be the only true one
+        return highest if lowest + highest >= 0 else lowest
+    braked, driven = train.duty & _BRAKED != 0 or train.protected != 0, train.duty & _DRIVEN != 0
+    if braked == driven or count < 3:
+        return ranked(scratch, count, count // 2)
+    low, high = ranked(scratch, count, 1), ranked(scratch, count, count - 2)
+    return high if braked == (low + high >= 0) else low
+
+
+@entry_point
+def _survey(
+    trains: Records,
+    axles: Records,
+    history: Floats,
+    readings: Floats,
+    pressure: Floats,
+    demand: Floats,
+    traction: Floats,
+    regeneration: Floats,
+    slide_degree: Floats,
+    scratch: Floats,
+    axle_speed: Floats,
+    independent_brake: float,
+    reference: float,
+    belief: tuple[bool, bool, bool],
+) -> tuple[float, bool, int, bool, bool]:
+    train = trains[0]
+    train.reference, train.brake_wanted, train.protected = reference, independent_brake > 0, 0
+    train.gripping, train.felt_moving, train.wheels_may_vouch = belief
+    for degree in slide_degree:
+        train.protected |= degree != 0
+    _note_duty(train, axles, pressure, demand, traction, regeneration)
+    for index, axle in enumerate(axles):
+        if train.tick == 0:
+            axle.reading = readings[index]
+        watch(train, axle, readings[index])
+        if train.tick < 2:  # there was no reference before the first reading
+            axle.reference_at_change = reference
+    _judge(train, axles, scratch)
+    if train.duty == _FREE and train.gripping and not train.protected:
+        learn_diameters(train, axles, scratch)
+
+    for index, axle in enumerate(axles):
+        mean = 0.0
+        for row in range(len(history)):
+            if row == train.tick % len(history) or train.tick == 0 or axle.reading == 0:
+                history[row, index] = axle.reading
+            mean += history[row, index] / len(history)
+        axle_speed[index] = math.nan if axle.health == FAILED else mean * axle.correction
+    train.tick += 1
+    wheel, eased = _best_wheel(train, axles, axle_speed, scratch), False
+    for index, axle in enumerate(axles):
+        eased |= axle.released != 0 and axle_speed[index] == wheel
+    return wheel, eased, train.duty, train.protected != 0, train.brake_wanted != 0

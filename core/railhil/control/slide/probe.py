@@ -1,27 +1,31 @@
 """Eases one brake at a time while every wheel slides, so that the odometry always has a wheel that rolls true."""
 
-import numpy as np
+import math
 
-from railhil.arrays import anywhere
-from railhil.frames import Bools
+from railhil.compiling import Record, Records, compiled
+from railhil.control.slide.valve import WATCHING
 
-_TURN = 1.2  # s (assumed)
+TURN = 1.2  # s (assumed)
 _REST = 0.6  # s between turns (assumed)
 
 
-class Probe:
-    def __init__(self, axles: int, period: float) -> None:
-        self._period = period
-        self._numbers = np.arange(axles)
-        self._axle = -1
-        self._time = _TURN
+@compiled
+def probed_axle(train: Record, valves: Records) -> int:
+    """The axle whose turn it is; -1 if none's."""
+    train.probe_time += train.period
+    if train.probe_time > TURN + _REST and _all_protected(valves):
+        train.probe_time = 0.0
+        train.probed = (train.probed + 1) % len(valves)
+        while valves[train.probed].state == WATCHING:
+            train.probed = (train.probed + 1) % len(valves)
+    return train.probed if train.probe_time < TURN else -1
 
-    def choose(self, engaged: Bools, measured: Bools) -> Bools:
-        """The axle whose turn it is, if any."""
-        self._time += self._period
-        if self._time > _TURN + _REST and anywhere(engaged) and not anywhere(measured & ~engaged):
-            candidates = np.flatnonzero(engaged)
-            self._axle = int(candidates[np.searchsorted(candidates, self._axle, "right") % len(candidates)])
-            self._time = 0.0
-        chosen: Bools = (self._numbers == self._axle) & (self._time < _TURN)
-        return chosen
+
+@compiled
+def _all_protected(valves: Records) -> bool:
+    protected = False
+    for valve in valves:
+        if valve.state == WATCHING and math.isfinite(valve.depth):
+            return False
+        protected |= valve.state != WATCHING
+    return protected

@@ -7,6 +7,7 @@ from railhil.control.estimator.balance import Balance, Forces
 from railhil.control.estimator.offsets import Offsets
 from railhil.frames import BrakeApplication, CarForce, Floats
 from railhil.model.control import EstimatorSettings
+from railhil.model.units import GRAVITY
 
 BRAKE_ON = 25e3  # Pa
 COVERAGE = 1.96  # standard deviations in a 95 % interval
@@ -15,6 +16,8 @@ _RISEN = 0.632
 _SHORTEST = 1.0  # s
 _MOST_ROWS = 512
 _STARVED = 0.8  # of its peers' pressure
+_PROOF = 0.9  # of a group's design force over its weight, that another group must have put down (assumed)
+_LEAST_FRICTION = 0.005  # that a locked wheel still has (assumed)
 
 
 class Application:
@@ -80,9 +83,27 @@ class Application:
                 verdict = diagnosis.diagnose(force / wanted, spread / wanted, vehicles, settings.weak_below)
                 if verdict != diagnosis.HEALTHY and balance.pressure_in_doubt[group]:
                     verdict = diagnosis.UNKNOWN
+                if samples[group] * self._period < _SHORTEST:
+                    verdict = diagnosis.UNKNOWN
             published, window = float(mean.published[group]), (float(starts[group]), float(ends[group]))
             cars.append(CarForce(first + 1, end, force, spread, wanted, published, verdict, *window))
+        _excuse_unseen_slides(cars, balance)
         return BrakeApplication(self._start, float(times[-1, 0]), self._initial_speed, finished, cars)
+
+
+def _excuse_unseen_slides(groups: list[CarForce], balance: Balance) -> None:
+    """A wagon without speed sensors may lack force because its wheels slide.
+
+    It is blamed only if a healthy group shows that the rail could carry its brake, or if it gives less than any slide.
+    """
+    layout, weights = balance.layout, (GRAVITY * balance.mass).tolist()
+    unseen = balance.by_group(layout.sum_by_car(~layout.has_speed_sensor * 1.0)) > 0
+    sound = [(group, weight) for group, weight in zip(groups, weights, strict=True) if group.diagnosis == diagnosis.HEALTHY]
+    proven = max((group.brake_force / weight for group, weight in sound), default=0.0)
+    for group, weight, is_unseen in zip(groups, weights, unseen, strict=True):
+        rail_in_doubt = proven < _PROOF * group.design_force / weight and group.brake_force > _LEAST_FRICTION * weight
+        if is_unseen and rail_in_doubt and group.diagnosis in (diagnosis.WEAK, diagnosis.CUT_OUT):
+            group.diagnosis = diagnosis.UNKNOWN
 
 
 def _windows(pressure: Floats) -> Floats:

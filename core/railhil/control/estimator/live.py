@@ -13,6 +13,7 @@ from railhil.model.control import EstimatorSettings
 from railhil.model.layout import Layout
 
 _REPORTING_TIME = 1.0  # s between verdicts on an application that is under way
+_SLIDING_SHARE, _SLIDING_SPEED = 0.9, 1.0  # a wheel slower than this share of the train, less these m/s, slides
 _MEASURED = attrgetter("acceleration", "coupler_force", "cylinder_pressure", "motor_torque")
 
 
@@ -41,9 +42,7 @@ class LiveEstimator:
             return None
         period = self._ticks * self._tick_period
         sample = self._sample(period)
-        if anywhere(state.applied.slide_degree) or anywhere(state.applied.valve != APPLY):
-            protected = state.applied.slide_degree + self._layout.sum_by_car(state.applied.valve != APPLY)
-            self._slid_at[protected > 0] = state.tick * self._tick_period
+        self._note_slides(state)
         masks = [
             np.isfinite(values) for values in (sample.acceleration, sample.coupler_force, sample.cylinder_pressure)
         ]
@@ -65,6 +64,14 @@ class LiveEstimator:
 
     def finish(self) -> list[BrakeApplication]:
         return self._excused(self._estimator.finish()) if self._estimator else []
+
+    def _note_slides(self, state: State) -> None:
+        """Where one wheel slides, so may every wheel whose speed is not known."""
+        layout, applied, wheel = self._layout, state.applied, np.abs(state.motion.axle_speed)
+        sliding = (applied.valve != APPLY) | (wheel < _SLIDING_SHARE * abs(state.motion.speed) - _SLIDING_SPEED)
+        if anywhere(sliding) or anywhere(applied.slide_degree):
+            slid = applied.slide_degree + layout.sum_by_car((sliding | np.isnan(wheel)) * 1.0)
+            self._slid_at[slid > 0] = state.tick * self._tick_period
 
     def _excused(self, applications: list[BrakeApplication]) -> list[BrakeApplication]:
         """Where wheels slid, it was the rail that limited the force. That says nothing against the brake."""

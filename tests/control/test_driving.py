@@ -1,5 +1,7 @@
 """The fastest driver."""
 
+import json
+
 import numpy as np
 import pytest
 
@@ -45,3 +47,23 @@ def test_a_heavy_freight_train_holds_20_kmh_down_20_permille_without_hunting():
 @pytest.mark.parametrize("train", ["emu-6car", "freight-6"])
 def test_the_built_in_line(train):
     assert simulate("fastest-run", [f"train={train}", "seed=5", "rate=50 Hz"], keep=0).passed
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("train", "gradient"), [("freight-18", -20), ("freight-6", 0)])
+def test_it_allows_for_a_brake_pipes_slow_release(train, gradient):
+    sections = [{"gradient": f"{gradient} permille", "speed_limit": f"{limit} km/h"} for limit in (60, 20)]
+    sections[1]["from"] = "900 m"
+    line = json.dumps({"sections": sections, "stops": ["0 m", "1500 m"]})
+    result = simulate("fastest-run", [f"train={train}", f"track={line}", "start.speed=55 km/h", "rate=25 Hz", "seed=6"])
+    front, speed = result.trace["truth.front_position"], result.trace["truth.speed"] * 3.6
+    assert speed[(front > 500) & (front < 1350)].min() > 17.5
+    assert result.passed
+
+
+@pytest.mark.parametrize("stop", ["150 m", "400 m"])
+def test_it_never_brakes_harder_than_full_service(stop):
+    overrides = ["train=emu-2car", "train.driving_deceleration=3 m/s2", "start.speed=80 km/h", "rate=25 Hz"]
+    result = simulate("fastest-run", [*overrides, f"track={{stops: [0 m, {stop}]}}"])
+    assert result.trace["truth.acceleration"].min() > -1.02 * result.scenario.train.service_deceleration
+    assert result.passed == (stop == "400 m")

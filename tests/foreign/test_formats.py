@@ -10,6 +10,7 @@ from railhil.model.loading import load_scenario
 from railhil_lab.checking import checked
 from railhil_lab.report import write_report
 from railhil_lab.simulation import simulate
+from support.point_mass import least_time
 from support.shared import shared
 
 HEADER = "schema: https://railtoolkit.org/schema/{}.json\nschema_version: '{}'\n"
@@ -106,6 +107,20 @@ def test_run_times_are_those_of_trainruns(train, path, published):
     print(train, path, {key: result.metrics[key] for key in ("run_time_s", "stop_error_m", "overspeed_mps")})
     assert result.passed
     assert result.metrics["run_time_s"] == pytest.approx(published, rel=0.015)
+    assert least_time(result.scenario) == pytest.approx(published, rel=0.003)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("train", ["freight", "local"])
+def test_run_times_hold_on_a_line_with_many_limits(train):
+    limits = (100, 50, 80, 40, 60, 90, 70, 120, 60, 80)
+    sections = [{"from": f"{900 * number} m", "speed_limit": f"{limit} km/h"} for number, limit in enumerate(limits)]
+    line = json.dumps({"sections": sections, "stops": ["0 m", "9000 m"]})
+    overrides = [f"train={shared(f'railtoolkit/trains/{train}.yaml')}", f"track={line}", "rate=25 Hz"]
+    result = simulate("fastest-run", overrides, keep=0)
+    print(train, result.metrics["run_time_s"], "against", least := least_time(result.scenario))
+    assert result.passed
+    assert least < result.metrics["run_time_s"] < 1.015 * least
 
 
 @pytest.mark.slow

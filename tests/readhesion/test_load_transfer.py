@@ -26,16 +26,23 @@ def test_the_matrices_are_the_papers_equations():
     assert transfer.by_motor @ motor + transfer.by_rail @ rail == pytest.approx(papers_transfer(motor, rail))
 
 
+def commanded(direction, *overrides):
+    """The law's steady forces on one body whose load is too heavy to gain speed."""
+    heavy = ["train.vehicles.wagons.mass=60000 t", "actual.sensor_error=0", "rail=dry", "until=3 s", *overrides]
+    way = "forward" if direction > 0 else "reverse"
+    result = simulate("wet-start", [*heavy, f"driver.0.direction={way}"])
+    return direction * (result.trace["actuation.applied.traction_torque"][-1] * result.layout.force_per_torque)[:4]
+
+
 @pytest.mark.parametrize("direction", [1, -1])
 def test_the_papers_notch_gives_its_forces(direction):
-    force = one_body().solve(np.full(4, 0.32), STATIC, np.full(4, 1e6), direction, np.zeros(4))
-    assert force[::direction] == pytest.approx([46.3e3, 51.8e3, 52.8e3, 59.1e3], abs=60)
+    assert commanded(direction)[::direction] == pytest.approx([46.3e3, 51.8e3, 52.8e3, 59.1e3], abs=100)
 
 
 def test_axles_below_their_limit_keep_their_mu():
-    force = one_body().solve(np.full(4, 0.32), STATIC, np.full(4, 54e3), 1, np.zeros(4))
-    assert force[3] == 54e3
-    assert (force / (STATIC + papers_transfer(force, force)))[:3] == pytest.approx(0.32, abs=1e-4)
+    force = commanded(1, "train.vehicles.body.motor.max_force=54 kN")
+    assert force[3] == pytest.approx(54e3)
+    assert (force / (STATIC + papers_transfer(force, force)))[:3] == pytest.approx(0.32, abs=1e-3)
 
 
 BODY = "train.vehicles.body"

@@ -133,3 +133,36 @@ def test_the_interval_keeps_pairs_together():
         for used in (False, True)
     ]
     assert wet_start.change(starts, lambda start: start.interventions) == pytest.approx((-10, -10, -10))
+
+
+def test_creep_pulls_harder_than_the_published_law_with_fewer_slips():
+    published, creep = (
+        run("wet-start", "seed=9", f"control.readhesion.law={law}").metrics for law in ("published", "creep")
+    )
+    assert published["traction_used_pct"] + 1 < creep["traction_used_pct"] < 101
+    assert creep["slip_events"] < published["slip_events"] / 2
+    assert creep["max_spin_mps"] < 6 * KMH
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_creep_keeps_a_reference_with_every_measured_axle_driven(sign):
+    result = run(
+        "hill-start",
+        *LEVEL,
+        f"start.speed={20 * sign} km/h",
+        "rail=leaves",
+        "until=12 s",
+        "control.readhesion.law=creep",
+    )
+    assert np.abs(result.trace["state.motion.speed"] - result.trace["truth.speed"]).max() < 0.5
+    assert result.metrics["traction_used_pct"] > 88
+
+
+def test_the_ceiling_is_the_command_on_a_good_rail_and_the_peak_on_a_poor_one():
+    """Without slip control a spinning wheel keeps the curve's floor, 0.4 of the peak."""
+    assert run("hill-start", *LEVEL).metrics["traction_used_pct"] == pytest.approx(100, abs=3)
+    spinning = ["rail={model: yamashita, friction: 0.05}", "control.readhesion.slip_speed=900 km/h", "until=20 s"]
+    result = run("hill-start", *LEVEL, *spinning)
+    assert result.metrics["traction_used_pct"] == pytest.approx(40, abs=2)
+    power = (result.trace["truth.rail_force"] * slip(result))[:, :8].sum(axis=1)
+    assert result.metrics["slip_work_j"] == pytest.approx(np.trapezoid(power, result.trace.time), rel=0.02)

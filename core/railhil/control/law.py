@@ -31,7 +31,8 @@ def check_fit(layout: Layout, state: State) -> None:
     by_axle = len(sensors.cylinder_pressure), len(sensors.motor_torque), len(state.motion.axle_speed)
     by_axle_applied = len(applied.cylinder_demand), len(applied.valve), len(applied.regeneration_torque)
     axles, cars = (layout.axles,) * 3, layout.cars
-    if not (by_axle == by_axle_applied == axles and len(sensors.car_mass) == len(applied.slide_degree) == cars):
+    fits = by_axle == by_axle_applied == axles and len(applied.traction_torque) == layout.axles
+    if not (fits and len(sensors.car_mass) == len(applied.slide_degree) == cars):
         raise ValueError(f"the state does not fit a train of {cars} cars and {layout.axles} axles")
 
 

@@ -46,6 +46,9 @@ METRICS = {
     "slip_events": Figure("slip_events", "", "Slips"),
     "slipped_axles": Figure("slipped_axles", "", "Axles that slipped"),
     "mean_tractive_force": Figure("mean_tractive_force_n", "N", "Mean tractive force"),
+    "traction_used": Figure("traction_used_pct", "percent", "Pull over its physical ceiling"),
+    "max_spin": Figure("max_spin_mps", "m/s", "Worst wheel spin"),
+    "slip_work": Figure("slip_work_j", "J", "Work done in slip"),
 }
 TIMING = {
     "period": Figure("period_s", "s", "Period"),

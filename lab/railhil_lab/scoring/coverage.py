@@ -9,7 +9,14 @@ from railhil.model.layout import Layout
 from railhil_lab.ticks import Tick
 from railhil_services.watchdog import AT_REST, WATCHDOG_TIME
 
-_NEEDS_TRUTH = ("air_used_m3", "adhesion_used_pct", "false_standstill_time_s")
+_NEEDS_TRUTH = (
+    "air_used_m3",
+    "adhesion_used_pct",
+    "false_standstill_time_s",
+    "traction_used_pct",
+    "max_spin_mps",
+    "slip_work_j",
+)
 _NEEDS_EVERY_AXLE = ("slide_events", "slip_events", "max_lock_time_s", "max_deep_slide_time_s")
 
 

@@ -23,11 +23,13 @@ from railhil_lab.scoring.fail_safes import FailSafeScorer
 from railhil_lab.scoring.headway import HeadwayScorer
 from railhil_lab.scoring.interventions import InterventionScorer
 from railhil_lab.scoring.journey import JourneyScorer, Station
+from railhil_lab.scoring.peaks import RailPeaks
 from railhil_lab.scoring.protection import ProtectionScorer
 from railhil_lab.scoring.sensed import as_sensed
 from railhil_lab.scoring.stopping import StopScorer
 from railhil_lab.scoring.timing import NOT_REAL_TIME, TimingScorer
 from railhil_lab.scoring.trace import Trace
+from railhil_lab.scoring.traction import TractionScorer
 from railhil_lab.scoring.warnings import warnings_of
 from railhil_lab.scoring.wheels import WheelScorer
 from railhil_lab.ticks import Ending, Happening, Item, Tick
@@ -62,7 +64,9 @@ class Result:
         self.clockwork = TimingScorer(scenario.period, scenario.timing, self.fail_safes, paced=clock == "realtime")
         self._wheels = WheelScorer(self.layout, scenario.period)
         self._protection = ProtectionScorer(self.layout.axles, scenario.period)
-        self._adhesion = AdhesionScorer(scenario, self.layout)
+        self._peaks = RailPeaks(scenario, self.layout)
+        self._adhesion = AdhesionScorer(scenario, self.layout, self._peaks)
+        self._traction = TractionScorer(scenario, self.layout, self._peaks)
         self._journey = (
             JourneyScorer(scenario.route(), scenario.start_position) if scenario.driver == "fastest" else None
         )
@@ -113,7 +117,9 @@ class Result:
             if truth:
                 self._protection.add(applied.valve, state.motion.standstill, truth.speed)
             if truth and not self.from_sensors:
+                self._peaks.inject(faults)
                 self._adhesion.add(tick, faults, self._wheels)
+                self._traction.add(tick.index, truth, demand)
             self._digest.update(_bits(state.sensors, applied))
             self.clockwork.add(tick.actuation.timing)
             self.fail_safes.add(tick.actuation, faults)
@@ -139,7 +145,7 @@ class Result:
         """What the scorers saw. Where sensors were missing, the true figure may be worse."""
         if not self._has_truth:
             return {}
-        found = self.stop.metrics() | self._wheels.metrics() | self._protection.metrics()
+        found = self.stop.metrics() | self._wheels.metrics() | self._protection.metrics() | self._traction.metrics()
         found |= self._journey.metrics(self.stations) if self._journey else {}
         return found | {
             "rollback_m": self.headway.rollback,

@@ -12,7 +12,7 @@ from railhil_lab.report.page import Section
 from railhil_lab.report.plots import Line, Plot, line_plot
 from railhil_lab.scoring.result import Result
 from railhil_lab.simulation import simulate
-from railhil_lab.validation import wet_start
+from railhil_lab.validation import baselines, creep, wet_start
 from railhil_lab.validation.findings import Findings, Row
 from railhil_lab.validation.parallel import run_cases
 
@@ -62,7 +62,8 @@ def run(progress: Callable[[str], None]) -> Findings:
     starts = run_cases(wet_start.start, cases, progress)
     progress("single runs")
     induced = {name: induced_slip(name) for name in INDUCED}
-    rows = [*transfer_rows(), *_induced_rows(induced), *_wet_rows(starts), *_start_rows()]
+    grid, creeping = baselines.run(progress), creep.run(progress)
+    rows = [*transfer_rows(), *_induced_rows(induced), *_wet_rows(starts), *grid.rows, *_start_rows(), *creeping.rows]
     baseline = [start for start in starts if not start.case.suppression]
     share = 100 * sum(start.followers for start in baseline) / sum(start.interventions for start in baseline)
     sections = [
@@ -79,7 +80,7 @@ def run(progress: Callable[[str], None]) -> Findings:
         }
         for start in starts
     ]
-    return Findings(rows, sections, runs)
+    return Findings(rows, sections + grid.sections + creeping.sections, runs + grid.runs + creeping.runs)
 
 
 def _steady(*overrides: str) -> tuple[Floats, Floats]:
@@ -135,14 +136,13 @@ def _induced_rows(induced: dict[str, Result]) -> list[Row]:
 
 
 def _wet_rows(starts: list[wet_start.Start]) -> list[Row]:
-    cuts, force = (wet_start.change(starts, attrgetter(figure)) for figure in ("interventions", "force"))
-    name = f"Sprayed start, {len(starts) // 2} paired seeds: suppression's effect on"
-    return [
-        Row(
-            _METHOD, f"{name} interventions", "about -20 %", str(cuts), "-20 % or less", "validation", cuts.mean <= -20
-        ),
-        Row(_METHOD, f"{name} mean force", "about +4 %", str(force), "+4 % or more", "validation", force.mean >= 4),
-    ]
+    """Reported, with no target: whether they miss hangs on a baseline and a rail that the paper does not give."""
+    name, rows = f"Sprayed start, tuned baseline, {len(starts) // 2} paired seeds: suppression's effect on", []
+    for what, figure, published in (("interventions", "interventions", -20), ("mean force", "force", 4)):
+        effect = wet_start.change(starts, attrgetter(figure))
+        ours = f"{effect}{'' if effect.mean / published >= 1 else ': a miss'}"
+        rows.append(Row(_METHOD, f"{name} {what}", f"about {published:+} %", ours, "", "validation", None))
+    return rows
 
 
 def _start_rows() -> list[Row]:

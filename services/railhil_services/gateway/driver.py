@@ -18,7 +18,12 @@ class Driver:
         self._fastest = None
         if scenario.driver == "fastest":
             self._fastest = FastestDriver(
-                layout, scenario.route(), scenario.period, scenario.start_position, scenario.dwell
+                layout,
+                scenario.route(),
+                scenario.period,
+                scenario.start_position,
+                scenario.dwell,
+                scenario.control.deceleration.catch_up,
             )
 
     @property

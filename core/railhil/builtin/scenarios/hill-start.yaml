@@ -7,6 +7,8 @@ seed: 1
 driver:
   - {at: 0 s, brake: 0.6 m/s2}
   - {at: 2 s, traction: 1}
+control:
+  readhesion: {full_notch_mu: 0.32}
 until: 30 s
 expect:
   rollback: {max: 0.01 m}

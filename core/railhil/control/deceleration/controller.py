@@ -79,7 +79,7 @@ class DecelerationController:
             law.stand_by(now)
             wanted = 0.0
             if mode is Mode.HOLDING_SPEED:
-                wanted = self._speed_holding.effort(now, demand.hold_speed)
+                wanted = self._speed_holding.effort(now, demand.hold_speed, slope.air)
             elif mode is Mode.HOLDING_STILL:
                 wanted = self._holding.effort(demand, slope, self._effort)
 

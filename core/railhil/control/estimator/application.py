@@ -98,7 +98,9 @@ def _excuse_unseen_slides(groups: list[CarForce], balance: Balance) -> None:
     """
     layout, weights = balance.layout, (GRAVITY * balance.mass).tolist()
     unseen = balance.by_group(layout.sum_by_car(~layout.has_speed_sensor * 1.0)) > 0
-    sound = [(group, weight) for group, weight in zip(groups, weights, strict=True) if group.diagnosis == diagnosis.HEALTHY]
+    sound = [
+        (group, weight) for group, weight in zip(groups, weights, strict=True) if group.diagnosis == diagnosis.HEALTHY
+    ]
     proven = max((group.brake_force / weight for group, weight in sound), default=0.0)
     for group, weight, is_unseen in zip(groups, weights, unseen, strict=True):
         rail_in_doubt = proven < _PROOF * group.design_force / weight and group.brake_force > _LEAST_FRICTION * weight

@@ -101,7 +101,10 @@ class Odometry:
         if self._footing in _AT_REST:
             held = wheels.brake_wanted and wheels.duty is Duty.BRAKED
             self._was_held |= held
-            (estimate.hold if held or self._time < _FIRST_REST else estimate.wait)(felt)
+            if held or self._time < _FIRST_REST:
+                estimate.hold(felt, surely=bool(wheels.duty & Duty.BRAKED))
+            else:
+                estimate.wait(felt)
             return
         self._was_held = False
         if self._footing is Footing.GRIPPING:
@@ -128,7 +131,11 @@ class Odometry:
     def _keeps_grip(self, wheels: Survey, measured: float, felt: float | None) -> bool:
         estimate = self._filter
         self._direction = math.copysign(1.0, measured if wheels.duty & Duty.DRIVEN else estimate.speed)
-        too_slow_to_tell = _STANDSTILL if wheels.duty is Duty.BRAKED else 2 * _CRAWL
+        # An old reading only ever lags, so accelerometers can show up a spinning wheel even at a crawl.
+        telling = wheels.duty is Duty.BRAKED or (
+            wheels.duty & Duty.DRIVEN and felt is not None and abs(measured) > abs(estimate.speed)
+        )
+        too_slow_to_tell = _STANDSTILL if telling else 2 * _CRAWL
         if max(abs(measured), abs(estimate.speed)) < too_slow_to_tell or wheels.duty is Duty.FREE:
             return True
         if self._as_wheel(wheels, measured, wheels.duty).within_gate:
@@ -147,8 +154,9 @@ class Odometry:
         estimate, direction = self._filter, self._direction
         duty = Duty(wheels.duty & Duty.DRIVEN) if wheels.eased else wheels.duty
         wheel = self._as_wheel(wheels, measured, duty)
-        back = wheel.within_gate and not wheel.locked
-        if back or self._pace.kept_by(wheel, _BLIND_DRIFT if felt is None else _DRIFT):
+        if wheel.within_gate and not wheel.locked:
+            return True
+        if self._pace.kept_by(wheel, _BLIND_DRIFT if felt is None else _DRIFT):
             if wheel.slip > 0 and (wheel.relieved or not wheels.protected):
                 slope = math.copysign(1.0, estimate.speed - measured) * self._pace.slope
                 estimate.restart(measured, slope if wheel.relieved else 0.0)

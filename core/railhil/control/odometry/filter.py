@@ -9,6 +9,8 @@ _GRAVITY_DRIFT = 0.012  # m/s2 per root second
 _BLIND_GRAVITY_DRIFT = 0.15  # without accelerometers, the second state carries the whole acceleration
 _DOUBT = 0.5  # m/s
 _FIRST_GRAVITY = 0.3  # m/s2
+_SPEED_AT_REST = 0.01  # m/s
+_GRAVITY_AT_REST = 0.01  # m/s2
 
 _NOISE_PERIOD = 0.01  # s for which a reading's noise is stated; more readings a second tell no more
 _HINDSIGHT = 1.0  # s for which a wheel may have misled the filter before it is found out
@@ -50,18 +52,22 @@ class SpeedFilter:
         self._variances = speed - speed * speed / spread, both - speed * both / spread, gravity - both * both / spread
         self._rest_time = 0.0
 
-    def hold(self, felt: float | None) -> None:
-        """The train cannot move, so all that is felt is gravity."""
-        rest_time = min(self._rest_time + self._period, _LONGEST_REST)
-        self.predict(felt)
-        self.correct(self.speed, WHEEL_NOISE)
-        self.gravity += ((felt or 0.0) - self.gravity) * self._period / rest_time
-        self.speed, self._rest_time = 0.0, rest_time
+    def hold(self, felt: float | None, *, surely: bool) -> None:
+        """The train is taken to stand, so all that is felt is gravity. Without a brake it might be rolling freely."""
+        self._rest_time = min(self._rest_time + self._period, _LONGEST_REST)
+        self.gravity += ((felt or 0.0) - self.gravity) * self._period / self._rest_time
+        self._gravities.append(self.gravity)
+        self.speed = 0.0
+        self._variances = (
+            _SPEED_AT_REST**2,
+            0.0,
+            (_GRAVITY_AT_REST if surely and felt is not None else _FIRST_GRAVITY) ** 2,
+        )
 
     def wait(self, felt: float | None) -> None:
         """The wheels say that the train stands, but it is free to move."""
         if felt is None:
-            self.hold(felt)
+            self.hold(felt, surely=False)
         else:
             self.coast(felt)
             self.speed -= self.speed * self._period / _FORGETTING

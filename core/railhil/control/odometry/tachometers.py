@@ -25,17 +25,19 @@ from railhil.model.layout import Layout
 # All assumed.
 AVERAGING_TIME = 0.01  # s; a faster loop would only see more of each tooth's error
 _PLAUSIBLE_LEAD = 0.3  # m/s by which a wheel that is not spinning may be ahead of the reference
+_TORQUE_FADE = 0.3  # s for which gripping wheels still count as driven
+_SPIN_DOWN = 3.0  # s, the same for slipping ones
 
 _TRAIN = record(
-    "period pitch reference learning_time",
+    "period pitch reference learning_time spin_down_time",
     "tick duty protected brake_wanted gripping felt_moving wheels_may_vouch",
 )
 _AXLE = record(
     """
-    rotating_mass most_force force_per_pressure force_per_torque brake_force
+    rotating_mass most_force force_per_pressure force_per_torque brake_force pull
     reading last correction ratio reference_at_change repeated_time calm_time silent_time sound_time
     """,
-    "health released driven",
+    "health released",
 )
 
 
@@ -106,9 +108,13 @@ def _note_duty(
     for index, axle in enumerate(axles):
         axle.brake_force = pressure[index] * axle.force_per_pressure + regeneration[index] * axle.force_per_torque
         axle.released = not (pressure[index] > FREE_PRESSURE or regeneration[index] != 0)
-        axle.driven = traction[index] != 0
-        train.duty |= _BRAKED * (not axle.released) | _DRIVEN * axle.driven
+        axle.pull = abs(traction[index])
+        train.duty |= _BRAKED * (not axle.released) | _DRIVEN * (axle.pull > 0)
         train.brake_wanted |= demand[index] > FREE_PRESSURE
+    # A wheel that has spun is still too fast when its torque is gone.
+    train.spin_down_time = _SPIN_DOWN if train.duty & _DRIVEN else train.spin_down_time - train.period
+    if train.spin_down_time > (_SPIN_DOWN - _TORQUE_FADE if train.gripping else 0.0):
+        train.duty |= _DRIVEN
 
 
 @compiled
@@ -121,7 +127,7 @@ def _vouched_for(train: Record, axles: Records) -> bool:
             continue
         if axle.reading == 0:
             still += 1
-        elif not axle.driven and is_calm(axle):
+        elif axle.pull == 0 and is_calm(axle):
             return True
         else:
             turning, slowest = turning + 1, min(slowest, abs(axle.reading))
@@ -143,6 +149,16 @@ def _judge(train: Record, axles: Records, scratch: Floats) -> None:
 
 
 @compiled
+def _has_been_eased(axles: Records, axle_speed: Floats, speed: float) -> bool:
+    """Whether the wheel at this speed is driven, but less than the rest. That explains why it is alone in being slow."""
+    own = pull = driven = 0.0
+    for index, axle in enumerate(axles):
+        own = axle.pull if axle_speed[index] == speed else own
+        pull, driven = pull + axle.pull, driven + (axle.pull > 0)
+    return 0 < own < pull / driven
+
+
+@compiled
 def _best_wheel(train: Record, axles: Records, axle_speed: Floats, scratch: Floats) -> float:
     """The fastest while braking and the slowest under power; but the second best is safe from one bad sensor."""
     count, lowest, highest = 0, math.inf, -math.inf
@@ -158,6 +174,9 @@ def _best_wheel(train: Record, axles: Records, axle_speed: Floats, scratch: Floa
     braked, driven = train.duty & _BRAKED != 0 or train.protected != 0, train.duty & _DRIVEN != 0
     if braked == driven or count < 3:
         return ranked(scratch, count, count // 2)
+    slowest = lowest if lowest + highest >= 0 else highest
+    if driven and _has_been_eased(axles, axle_speed, slowest):
+        return slowest
     low, high = ranked(scratch, count, 1), ranked(scratch, count, count - 2)
     return high if braked == (low + high >= 0) else low
 

@@ -1,122 +1,97 @@
-"""From the driver's notch to motor torque. Inside, arrays cover the driven axles and forces are sizes at the rim."""
+"""From the driver's notch to motor torque."""
 
 import math
 
 import numpy as np
 
-from railhil.arrays import anywhere, highest, total
-from railhil.control.readhesion.detection import SlipDetector
-from railhil.control.readhesion.recovery import Recovery
+from railhil.control.law import check_fit
+from railhil.control.readhesion import kernel
+from railhil.control.readhesion.creep import FIRST_CREEP, RAMPING
+from railhil.control.readhesion.published import PULLING
+from railhil.control.readhesion.records import AXLE, TRAIN
 from railhil.control.readhesion.transfer import LoadTransfer
-from railhil.frames import Floats, ReadhesionCommand, State
+from railhil.frames import ReadhesionCommand, State
 from railhil.model.control import ReadhesionSettings
 from railhil.model.layout import Layout
 from railhil.model.units import GRAVITY
 
-_TRIM_FADE = 0.2  # s (assumed)
+_AS_IN_THE_SETTINGS = (
+    *("mu_cap", "load_compensation", "ramp_time", "slip_speed", "slip_acceleration"),
+    *("cut_gain", "hold_time", "restore_share", "restore_time"),
+)
+_TERMS = ("commanded_mu", "reference_speed", "withheld_force", "trimmed_force")
 
 
 class ReadhesionController:
-    _wheels: SlipDetector
-    _recovery: Recovery
-    _ramped: Floats
-
     def __init__(self, layout: Layout, period: float, settings: ReadhesionSettings) -> None:
         self._layout = layout
-        self._period = period
-        self._settings = settings
         self._driven = driven = np.flatnonzero(layout.driven)
-        self._full = layout.max_traction[driven]
-        self._force_per_torque = layout.force_per_torque[driven]
-        self._rotating_mass = layout.rotating_mass[driven]
-        self._rated_mu = self._full / (GRAVITY * layout.axle_mass(layout.car_mass)[driven])
-        self._transfer = LoadTransfer(layout)
-        self._unloading = {direction: self._transfer.unloading(direction) for direction in (1.0, -1.0)}
-        terms = dict.fromkeys(("commanded_mu", "reference_speed", "withheld_force", "trimmed_force"), 0.0)
-        self._idle = ReadhesionCommand(np.zeros(layout.axles), np.zeros(layout.axles, dtype=np.int64), terms)
+        self._transfer = transfer = LoadTransfer(layout)
+        self._train, self._axles = np.zeros(1, TRAIN), np.zeros(len(driven), AXLE)
+        self._train["period"] = period
+        self._train["pitch"] = math.tau * layout.radius[driven].max(initial=0.0) / layout.train.sensors.teeth
+        self._train["needs_scout"] = np.count_nonzero(layout.has_speed_sensor & ~layout.driven) < 2
+        axles, car = self._axles, layout.axle_car[driven]
+        axles["index"], axles["full"] = driven, layout.max_traction[driven]
+        axles["car_first"], axles["car_end"] = np.searchsorted(car, car, "left"), np.searchsorted(car, car, "right")
+        axles["force_per_torque"], axles["rotating_mass"] = (
+            layout.force_per_torque[driven],
+            layout.rotating_mass[driven],
+        )
+        axles["rated_mu"] = axles["full"] / (GRAVITY * layout.axle_mass(layout.car_mass)[driven])
+        axles["load_by_inertia"] = transfer.by_inertia
+        self._at_first = axles.copy()
+        nothing = np.zeros(layout.axles)
+        self._idle = ReadhesionCommand(nothing, nothing.astype(np.int64), dict.fromkeys(_TERMS, 0.0))
         self._direction = 0.0  # while idle
+        self._law = settings.law
+        self.tune(settings)
+
+        records, matrices = (self._train.copy(), axles[:0]), (transfer.by_motor, transfer.steady)
+        # So that no tick has to compile.
+        kernel.tick(*records, *matrices, 0.0, 0.0, *(nothing,) * 5, self._idle.intervening)
 
     def tune(self, settings: ReadhesionSettings) -> None:
-        self._settings = settings
+        train = self._train[0]
+        for name in _AS_IN_THE_SETTINGS:
+            train[name] = getattr(settings, name)
+        train["suppression_gain"] = settings.suppression_gain * settings.suppression
+        train["law"] = kernel.LAWS[settings.law]
+        if settings.law != self._law:
+            self._law, self._direction = settings.law, 0.0
 
     def step(self, state: State) -> ReadhesionCommand:
-        demand, settings = state.demand, self._settings
+        demand = state.demand
         if not demand.traction or demand.emergency or demand.brake or not self._driven.size:
             self._direction = 0.0
             return self._idle
+        check_fit(self._layout, state)
         direction = -1.0 if demand.reverse else 1.0
         if direction != self._direction or "readhesion" in state.applied.fallbacks:
             self._take_over(state, direction)
 
-        wheels, recovery = self._wheels, self._recovery
-        motor_force = self._along(state.sensors.motor_torque)
-        if math.isnan(pull := total(motor_force)):
-            motor_force = self._along(state.applied.traction_torque)
-            pull = total(motor_force)
-        pull_per_mass = pull / self._train_mass
-        wheels.observe(direction * state.motion.axle_speed[self._driven], direction * state.motion.speed, pull_per_mass)
-        recovery.step(wheels, motor_force, settings)
-
-        mu = demand.traction * np.minimum(settings.full_notch_mu, self._rated_mu)
-        power_limit = self._layout.power_limit(wheels.reference)[self._driven]
-        wanted = self._wanted(mu, np.minimum(self._full, demand.traction * power_limit), pull_per_mass)
-        step = self._full * (self._period / settings.ramp_time)
-        self._ramped = np.minimum(np.maximum(wanted, self._ramped - step), self._ramped + step)
-        self._ramped = np.minimum(self._ramped, np.minimum(self._full, power_limit))
-        allowed = np.minimum(self._ramped, self._ceiling())
-        withheld = self._ramped - allowed
-        force = np.maximum(allowed - self._suppress(mu, withheld), 0.0)
-
-        torque, intervening = self._idle.traction_torque.copy(), self._idle.intervening.copy()
-        torque[self._driven] = direction * force / self._force_per_torque
-        intervening[self._driven] = recovery.holding
-        terms = {
-            "commanded_mu": highest(mu),
-            "reference_speed": direction * wheels.reference,
-            "withheld_force": total(withheld),
-            "trimmed_force": total(allowed - force),
-        }
-        return ReadhesionCommand(torque, intervening, terms)
+        motion, torque, intervening = state.motion, self._idle.traction_torque.copy(), self._idle.intervening.copy()
+        kernel.tick(
+            *(self._train, self._axles, self._transfer.by_motor, self._transfer.steady),
+            *(float(demand.traction), float(motion.speed), motion.axle_speed, state.sensors.motor_torque),
+            *(state.applied.traction_torque, self._layout.power_limit(motion.speed), torque, intervening),
+        )
+        train = self._train[0]
+        terms = train["commanded_mu"], direction * train["reference"], train["withheld_force"], train["trimmed_force"]
+        return ReadhesionCommand(torque, intervening, dict(zip(_TERMS, map(float, terms), strict=True)))
 
     def _take_over(self, state: State, direction: float) -> None:
         """Start from what is being applied, whoever asked for it."""
-        layout, car_mass = self._layout, state.sensors.car_mass
-        self._direction = direction
-        self._static_load = GRAVITY * layout.axle_mass(car_mass)[self._driven]
-        self._train_mass = float(car_mass.sum())
-        self._ramped = self._solution = self._along(state.applied.traction_torque)
-        self._trim = np.zeros(self._driven.size)
-        wheel_speed = direction * state.motion.axle_speed[self._driven]
-        self._wheels = SlipDetector(self._period, wheel_speed, direction * state.motion.speed)
-        self._recovery = Recovery(self._period, self._full, self._rotating_mass)
-
-    def _along(self, torque: Floats) -> Floats:
-        return np.maximum(self._direction * torque[self._driven] * self._force_per_torque, 0.0)
-
-    def _wanted(self, mu: Floats, limit: Floats, pull_per_mass: float) -> Floats:
-        """The rail's force for `mu`, and on top what it takes to speed the wheel up with the train."""
-        if self._settings.load_compensation:
-            load = self._static_load + self._direction * pull_per_mass * self._transfer.by_inertia
-            self._solution = self._transfer.solve(mu, load, limit, self._direction, self._solution)
-        else:
-            self._solution = mu * self._static_load
-        acceleration = min(max(self._wheels.train_acceleration, 0.0), pull_per_mass)
-        return np.minimum(self._solution + self._rotating_mass * acceleration, limit)
-
-    def _ceiling(self) -> Floats:
-        """An axle whose speed is unknown is cut as deeply as the worst of the others."""
-        ceiling, blind = self._recovery.ceiling, np.isnan(self._wheels.slip)
-        if np.count_nonzero(blind) in (0, len(blind)):
-            return ceiling
-        share = (ceiling / np.maximum(self._ramped, 1.0))[~blind].min()
-        return np.where(blind, np.minimum(ceiling, share * np.maximum(self._ramped, 1.0)), ceiling)
-
-    def _suppress(self, mu: Floats, withheld: Floats) -> Floats:
-        """Trim the axles that a cut unloads. The cut, and so the trim, follows the slipping wheel's acceleration."""
-        settings, recovery = self._settings, self._recovery
-        self._trim *= math.exp(-self._period / _TRIM_FADE)
-        if settings.suppression and anywhere(withheld):
-            at_once, for_good = self._unloading[self._direction]
-            lost_load = np.maximum(at_once @ recovery.cut, for_good @ withheld)
-            self._trim = np.maximum(self._trim, settings.suppression_gain * mu * lost_load * ~recovery.holding)
-        return self._trim
+        train, axles, driven, car_mass = self._train[0], self._axles, self._driven, state.sensors.car_mass
+        train["direction"] = self._direction = direction
+        train["mass"], train["reference"], train["acceleration"] = car_mass.sum(), direction * state.motion.speed, 0.0
+        train["notch_scale"], train["scout"], train["pulling_time"] = 1.0, -1, 0.0
+        axles[:] = self._at_first
+        axles["static_load"] = GRAVITY * self._layout.axle_mass(car_mass)[driven]
+        force = np.maximum(direction * state.applied.traction_torque[driven] * axles["force_per_torque"], 0.0)
+        for name in ("ramped", "solution", "force", "force_stage", "rail_force", "mean_force"):
+            axles[name] = force
+        axles["wheel_speed"] = axles["smooth_speed"] = direction * state.motion.axle_speed[driven]
+        axles["ceiling"] = axles["grip"] = axles["full"]
+        axles["creep"] = FIRST_CREEP
+        axles["state"] = RAMPING if self._law == "creep" else PULLING

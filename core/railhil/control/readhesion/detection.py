@@ -1,57 +1,46 @@
-"""Which driven wheels slip. Speeds and accelerations are positive in the direction of the pull."""
+"""Each driven wheel's slip and acceleration. Without a usable speed its slip is NaN: it neither slips nor grips."""
 
 import math
 
-import numpy as np
-
-from railhil.arrays import total
-from railhil.frames import Bools, Floats
-from railhil.model.control import ReadhesionSettings
-from railhil.model.units import GRAVITY, KMH
+from railhil.compiling import Record, compiled
 
 # All assumed.
 _WHEEL_FILTER = 0.04  # s, twice over
 _TRAIN_FILTER = 0.5  # s
-_STEEPEST_DOWNHILL = 0.04
+_STEEPEST_DOWNHILL = 0.39  # m/s2: 40 permille
 _HONEST_DIFFERENCE = 0.04  # of the speed: creep, and a diameter that has not been learnt
-_RUNAWAY = 4 * KMH
+_RUNAWAY = 4 / 3.6  # m/s
 
 
-class SlipDetector:
-    """An axle without a usable speed has a slip of NaN, and so neither slips nor grips."""
+@compiled
+def follow_train(train: Record, speed: float) -> None:
+    """Wheels that all slip together can drag the odometry along, but no train gains speed faster than it is pulled."""
+    fastest = train.pull_per_mass + _STEEPEST_DOWNHILL
+    gained = min(speed - train.reference, fastest * train.period)
+    train.reference += gained
+    train.acceleration += (max(gained / train.period, -fastest) - train.acceleration) * train.period / _TRAIN_FILTER
 
-    def __init__(self, period: float, wheel_speed: Floats, speed: float) -> None:
-        self._period = period
-        self._share = -math.expm1(-period / _WHEEL_FILTER)
-        self._smooth = wheel_speed
-        self._wheel_acceleration = np.zeros(len(wheel_speed))
-        self.reference = speed
-        self.train_acceleration = 0.0
-        self.slip = wheel_speed - speed
-        self.acceleration = self._wheel_acceleration  # over the train's
 
-    def observe(self, wheel_speed: Floats, speed: float, pull_per_mass: float) -> None:
-        # Wheels that all slip together can drag the odometry along, but no train gains speed faster than this.
-        fastest = pull_per_mass + GRAVITY * _STEEPEST_DOWNHILL
-        gained = min(speed - self.reference, fastest * self._period)
-        self.reference += gained
-        rate = max(gained / self._period, -fastest)
-        self.train_acceleration += (rate - self.train_acceleration) * self._period / _TRAIN_FILTER
+@compiled
+def follow_wheel(train: Record, axle: Record, speed: float) -> None:
+    share = -math.expm1(-train.period / _WHEEL_FILTER)
+    change = share * (speed - axle.smooth_speed)
+    if math.isnan(change):
+        change, axle.smooth_speed = 0.0, speed
+    axle.smooth_speed += change
+    axle.wheel_acceleration += share * (change / train.period - axle.wheel_acceleration)
+    axle.acceleration = axle.wheel_acceleration - train.acceleration
+    axle.slip = speed - train.reference
 
-        change = self._share * (wheel_speed - self._smooth)
-        self._smooth = self._smooth + change
-        if math.isnan(total(change)):
-            gap = np.isnan(change)
-            change[gap], self._smooth[gap] = 0.0, wheel_speed[gap]
-        self._wheel_acceleration += self._share * (change / self._period - self._wheel_acceleration)
-        self.acceleration = self._wheel_acceleration - self.train_acceleration
-        self.slip = wheel_speed - self.reference
 
-    def slipping(self, settings: ReadhesionSettings) -> Bools:
-        """Speed difference AND acceleration; or a wheel that crept far away too slowly for the second."""
-        sudden = (self.slip > settings.slip_speed) & (self.acceleration > settings.slip_acceleration)
-        return sudden | (self.slip > settings.slip_speed + _RUNAWAY + _HONEST_DIFFERENCE * abs(self.reference))
+@compiled
+def slips(train: Record, axle: Record) -> bool:
+    """Speed difference AND acceleration; or a wheel that crept far away too slowly for the second."""
+    sudden = axle.slip > train.slip_speed and axle.acceleration > train.slip_acceleration
+    return sudden or axle.slip > train.slip_speed + _RUNAWAY + _HONEST_DIFFERENCE * abs(train.reference)
 
-    def gripping(self, settings: ReadhesionSettings) -> Bools:
-        near = max(0.5 * settings.slip_speed, _HONEST_DIFFERENCE * abs(self.reference))
-        return (self.slip < near) & (self.acceleration < settings.slip_acceleration)
+
+@compiled
+def grips(train: Record, axle: Record) -> bool:
+    near = max(0.5 * train.slip_speed, _HONEST_DIFFERENCE * abs(train.reference))
+    return axle.slip < near and axle.acceleration < train.slip_acceleration

@@ -1,0 +1,81 @@
+"""One tick of traction control, in one compiled call."""
+
+import math
+
+from railhil.compiling import Record, Records, compiled, entry_point
+from railhil.control.readhesion.creep import SPINNING, choose_scout, limit_creep, share_shortfall
+from railhil.control.readhesion.detection import follow_train, follow_wheel
+from railhil.control.readhesion.notch import follow_notch
+from railhil.control.readhesion.published import HOLDING, cut_and_restore, suppress
+from railhil.frames import Floats, Ints
+
+PUBLISHED, CREEP = range(2)
+LAWS = {"published": PUBLISHED, "creep": CREEP}
+
+
+@compiled
+def _measure_pull(train: Record, axles: Records, motor_torque: Floats, applied_torque: Floats) -> None:
+    pull = 0.0
+    for axle in axles:
+        torque = motor_torque[axle.index] if math.isfinite(motor_torque[axle.index]) else applied_torque[axle.index]
+        axle.motor_force = max(train.direction * torque * axle.force_per_torque, 0.0)
+        pull += axle.motor_force
+    train.pull_per_mass = pull / train.mass
+
+
+@compiled
+def _obey_ceilings(axles: Records) -> None:
+    """An axle whose speed is unknown is cut as deeply as the worst of the others."""
+    worst = 1.0
+    for axle in axles:
+        if math.isfinite(axle.slip):
+            worst = min(worst, axle.ceiling / max(axle.ramped, 1.0))
+    for axle in axles:
+        axle.force = min(axle.ramped, axle.ceiling) if math.isfinite(axle.slip) else worst * axle.ramped
+
+
+@entry_point
+def tick(
+    trains: Records,
+    axles: Records,
+    by_motor: Floats,
+    steady: Floats,
+    notch: float,
+    speed: float,
+    axle_speed: Floats,
+    motor_torque: Floats,
+    applied_torque: Floats,
+    power_limit: Floats,
+    torque: Floats,
+    intervening: Ints,
+) -> None:
+    """Fills the last two. Arrays cover all axles, but the records and the two matrices only the driven ones."""
+    train = trains[0]
+    train.notch, train.pulling_time = notch, train.pulling_time + train.period
+    _measure_pull(train, axles, motor_torque, applied_torque)
+    follow_train(train, train.direction * speed)
+    follow_notch(train, axles, steady, power_limit)
+    if train.law == CREEP:
+        choose_scout(train, axles)
+    for row, axle in enumerate(axles):
+        wheel_speed = train.direction * axle_speed[axle.index]
+        follow_wheel(train, axle, wheel_speed)
+        if train.law == CREEP:
+            limit_creep(train, axle, row, wheel_speed)
+        else:
+            cut_and_restore(train, axle)
+        axle.wheel_speed = wheel_speed
+    _obey_ceilings(axles)
+    if train.law == CREEP:
+        share_shortfall(axles, power_limit)
+    else:
+        suppress(train, axles, by_motor, steady)
+
+    train.commanded_mu = train.withheld_force = train.trimmed_force = 0.0
+    for axle in axles:
+        trim = min(axle.trim, axle.force)
+        torque[axle.index] = train.direction * (axle.force - trim) / axle.force_per_torque
+        intervening[axle.index] = axle.state == HOLDING or axle.state == SPINNING
+        train.commanded_mu = max(train.commanded_mu, axle.mu)
+        train.withheld_force += axle.ramped - axle.force
+        train.trimmed_force += trim

@@ -1,0 +1,56 @@
+"""How much of the pull that was to be had a run used, and what its wheels paid for that."""
+
+from typing import Any
+
+import numpy as np
+
+from railhil.frames import Demand
+from railhil.model.layout import Layout
+from railhil.model.scenario import Scenario
+from railhil.truth import Truth
+from railhil_lab.scoring.peaks import SURELY_HELD, RailPeaks
+
+_SAMPLE_TIME = 0.1  # s
+
+
+class TractionScorer:
+    """The ceiling has each axle at the lesser of what the driver commands and its true peak, at its true load."""
+
+    def __init__(self, scenario: Scenario, layout: Layout, peaks: RailPeaks) -> None:
+        self._layout, self._peaks, self._period = layout, peaks, scenario.period
+        self._settings = scenario.control.readhesion
+        self._stride = max(scenario.tick_at(_SAMPLE_TIME), 1)
+        self._driven = np.flatnonzero(layout.driven)
+        self._cars = layout.axle_car[self._driven]
+        self._ramped = 0.0  # share of the motors' full force that the ramp has reached
+        self._achieved = self._ceiling = self._spin = self._work = 0.0
+
+    def add(self, tick: int, truth: Truth, demand: Demand | None) -> None:
+        if not (demand and demand.traction) or demand.emergency or demand.brake or not len(self._driven):
+            self._ramped = 0.0
+            return
+        self._ramped += self._period / self._settings.ramp_time
+        direction, force = -1.0 if demand.reverse else 1.0, truth.rail_force[self._driven]
+        slip = truth.wheel_speed[self._driven] - truth.car_speed[self._cars]
+        self._spin = max(self._spin, *(direction * slip).tolist())
+        self._work += self._period * float(force @ slip)
+        if tick % self._stride == 0:
+            self._achieved += direction * float(force.sum())
+            self._ceiling += self._most_pull(truth, demand.traction, direction)
+
+    def _most_pull(self, truth: Truth, notch: float, direction: float) -> float:
+        layout = self._layout
+        motor = np.minimum(layout.max_traction * min(self._ramped, 1.0), notch * layout.power_limit(truth.speed))
+        # What speeds the wheel up with the train never reaches the rail.
+        at_rail = np.maximum(motor - layout.rotating_mass * max(direction * truth.acceleration, 0.0), 0.0)
+        total = float(np.minimum(at_rail, notch * layout.max_traction).sum())
+        most = np.minimum(at_rail, notch * self._settings.mu_cap * np.maximum(truth.axle_load, 1.0))
+        if np.count_nonzero(most > SURELY_HELD * truth.friction * truth.axle_load):
+            most = np.minimum(most, self._peaks.forces(truth))
+        return min(float(most.sum()), total)
+
+    def metrics(self) -> dict[str, Any]:
+        if not self._ceiling:
+            return {}
+        used = 100 * self._achieved / self._ceiling
+        return {"traction_used_pct": used, "max_spin_mps": self._spin, "slip_work_j": self._work}

@@ -1,0 +1,20 @@
+"""The invariants, on scenarios drawn at random. RAILHIL_CASES=2000 runs the long form."""
+
+import json
+import os
+
+import pytest
+
+from railhil_lab.simulation import simulate
+from support.invariants import complaints
+from support.random_cases import case
+
+CASES = int(os.environ.get("RAILHIL_CASES", 120))
+QUICK = 12
+
+
+@pytest.mark.parametrize("seed", [pytest.param(n, marks=pytest.mark.slow if n >= QUICK else ()) for n in range(CASES)])
+def test_the_invariants_hold(seed, tmp_path):
+    path = tmp_path / "case.json"
+    path.write_text(json.dumps(case(seed)))
+    assert complaints(simulate(path, keep=10_000)) == [], f"to see it: railhil run {path} --clock inline"

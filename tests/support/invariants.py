@@ -33,8 +33,10 @@ def a_moving_train_is_not_believed_stopped(run):
 
 
 def the_reference_follows_the_train(run):
-    error = np.abs(run.trace["state.motion.speed"] - run.speed).max()
-    allowed = 0.5 if run.dry else 1.5 if run.feels else 3.0
+    # The very first reading has nothing to be held against.
+    error = np.abs(run.trace["state.motion.speed"] - run.speed)[run.trace.time > 1].max()
+    # On a poor rail every wheel creeps, by a share of the speed.
+    allowed = 0.5 if run.dry else (1.5 if run.feels else 3.0) + 0.05 * np.abs(run.speed).max()
     return not run.blind and error > allowed and f"the reference is off by {error:.2f} m/s"
 
 
@@ -90,7 +92,7 @@ def a_plain_stop_follows_its_plan(run):
 
 def full_notch_gives_the_rated_pull(run):
     layout, demand = run.layout, run.trace["state.demand.traction"]
-    settled = run.scenario.tick_at(3.0)
+    settled = run.scenario.tick_at(6.0 if run.scenario.control.readhesion.law == "creep" else 3.0)  # it feels its way
     steady = np.convolve((demand == 1) & (run.trace["state.demand.emergency"] == 0), np.ones(settled))[: len(demand)]
     if not run.dry or run.blind or run.scenario.faults or run.metrics["slip_events"] or steady.max() < settled:
         return None

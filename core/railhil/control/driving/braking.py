@@ -53,7 +53,7 @@ class Braking:
         return Target(position, speed)
 
     def rate_for(self, target: Target, speed: float) -> float:
-        """The deceleration at which braking for it begins. A stop must last long enough for the brake to be corrected."""
+        """The deceleration at which braking for it begins. A stop must leave time to correct the brake."""
         if target.speed or not self._release_lag:
             return self.rate
         return min(_SLOW_RATE * self.rate, speed / (_SHORTEST_STOP * self._release_lag))

@@ -18,6 +18,7 @@ _CRAWL_NOISE = 0.4  # m/s, where edges are so rare that a reading is old
 _CREEP_NOISE = 0.15  # m/s, while slide protection works the wheels
 # A braked wheel is never too fast. So one above the reference weighs more, and one below it pulls only so far.
 _ABOVE_WEIGHT = 3.0
+_ABOVE_BOUND = 0.3  # m/s; one wild reading must not carry it away
 _BELOW_BOUND = 0.08  # m/s
 _BLIND_BELOW_BOUND = 0.2  # m/s, without accelerometers
 _CRAWL = 0.5  # m/s
@@ -94,7 +95,7 @@ class Odometry:
             self._footing = Footing.GRIPPING
             self._filter.restart(wheels.wheel)
         elif wheels.duty is Duty.BRAKED:
-            self._footing = Footing.STANDING
+            self._footing, self._was_held = Footing.STANDING, True
 
     def _predict(self, wheels: Survey, felt: float | None) -> None:
         estimate = self._filter
@@ -102,7 +103,7 @@ class Odometry:
             held = wheels.brake_wanted and wheels.duty is Duty.BRAKED
             self._was_held |= held
             if held or self._time < _FIRST_REST:
-                estimate.hold(felt, surely=bool(wheels.duty & Duty.BRAKED))
+                estimate.hold(felt, surely=self._was_held)
             else:
                 estimate.wait(felt)
             return
@@ -120,13 +121,15 @@ class Odometry:
             unanswered = footing is Footing.UNANSWERED or (footing in _AT_REST and speed > _FELT_MOVING)
             return Footing.UNANSWERED if unanswered else Footing.BLIND
         if footing in _AT_REST and measured == 0:
-            free_to_move = wheels.duty & Duty.DRIVEN or (self._was_held and not wheels.brake_wanted)
+            free_to_move = wheels.duty & Duty.DRIVEN or (self._was_held and self._time and not wheels.brake_wanted)
             return Footing.UNPROVEN if felt is None and free_to_move else footing
         if footing in (Footing.UNANSWERED, Footing.BLIND):
             footing = self._lose_grip(wheels)
         if not (self._regains_grip if footing is Footing.SLIPPING else self._keeps_grip)(wheels, measured, felt):
             return Footing.SLIPPING
-        return Footing.STANDING if measured == 0 and abs(self._filter.speed) < _STANDSTILL else Footing.GRIPPING
+        if measured != 0 or (speed := abs(self._filter.speed)) >= _STANDSTILL:
+            return Footing.GRIPPING
+        return Footing.UNPROVEN if wheels.duty is Duty.DRIVEN and speed > _FELT_MOVING else Footing.STANDING
 
     def _keeps_grip(self, wheels: Survey, measured: float, felt: float | None) -> bool:
         estimate = self._filter
@@ -136,7 +139,7 @@ class Odometry:
             wheels.duty & Duty.DRIVEN and felt is not None and abs(measured) > abs(estimate.speed)
         )
         too_slow_to_tell = _STANDSTILL if telling else 2 * _CRAWL
-        if max(abs(measured), abs(estimate.speed)) < too_slow_to_tell or wheels.duty is Duty.FREE:
+        if max(abs(measured), abs(estimate.speed)) < too_slow_to_tell or (wheels.duty is Duty.FREE and not wheels.protected):
             return True
         if self._as_wheel(wheels, measured, wheels.duty).within_gate:
             return True
@@ -196,7 +199,7 @@ class Odometry:
             estimate.correct(measured, _CRAWL_NOISE)
         elif wheels.protected:
             excess, bound = abs(measured) - abs(estimate.speed), _BLIND_BELOW_BOUND if felt is None else _BELOW_BOUND
-            weighed = _ABOVE_WEIGHT * excess if excess > 0 else max(excess, -bound)
+            weighed = _ABOVE_WEIGHT * min(excess, _ABOVE_BOUND) if excess > 0 else max(excess, -bound)
             estimate.correct(estimate.speed + math.copysign(1.0, measured) * weighed, _CREEP_NOISE)
         else:
             estimate.correct(measured, WHEEL_NOISE)

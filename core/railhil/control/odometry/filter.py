@@ -15,7 +15,7 @@ _GRAVITY_AT_REST = 0.01  # m/s2
 _NOISE_PERIOD = 0.01  # s for which a reading's noise is stated; more readings a second tell no more
 _HINDSIGHT = 1.0  # s for which a wheel may have misled the filter before it is found out
 _LONGEST_REST = 10.0  # s over which gravity is averaged at rest
-_FORGETTING = 4.0  # s, of a speed that only the accelerometers show at rest
+_FORGETTING = 4.0  # s, of a speed that only the accelerometers show at rest; longer after a long rest
 
 
 class SpeedFilter:
@@ -70,7 +70,7 @@ class SpeedFilter:
             self.hold(felt, surely=False)
         else:
             self.coast(felt)
-            self.speed -= self.speed * self._period / _FORGETTING
+            self.speed -= self.speed * self._period / (_FORGETTING + self._rest_time)
 
     def restart(self, speed: float, gravity_change: float = 0.0) -> None:
         self.speed = speed

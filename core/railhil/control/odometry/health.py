@@ -14,6 +14,9 @@ _FROZEN_CHANGE = 0.2  # m/s that the train's speed may change by while a reading
 _FROZEN_TIME = 0.1  # s, and at least two teeth
 _SILENT_TIME = 0.8  # s in which a released wheel must start to turn
 _SURELY_MOVING = 0.5  # m/s
+# No wheel turns back by this much on reading after reading. Each time counts one, and fades by a share a reading.
+_ROUGH_CHANGE = 0.4  # m/s
+_ROUGHNESS_KEPT, _TOO_ROUGH = 0.8, 2.2
 _CALM_CHANGE = 0.3  # m/s between two readings
 _CALM_TIME = 0.1  # s
 _PROBATION = 1.0  # s of sound readings before a sensor is believed again
@@ -29,6 +32,10 @@ def watch(train: Record, axle: Record, reading: float) -> None:
     axle.repeated_time = axle.repeated_time + train.period if repeated else 0.0
     if not repeated:
         axle.reference_at_change = train.reference
+    change = reading - axle.last
+    if not repeated and math.isfinite(change):
+        reversal = min(abs(change), abs(axle.change)) > _ROUGH_CHANGE and change * axle.change < 0
+        axle.roughness, axle.change = _ROUGHNESS_KEPT * axle.roughness + reversal, change
     calm = reading != 0 and abs(reading - axle.last) < _CALM_CHANGE
     axle.calm_time = axle.calm_time + train.period if calm else 0.0
 
@@ -46,7 +53,7 @@ def is_calm(axle: Record) -> bool:
 @compiled
 def next_health(train: Record, axle: Record, seen_moving: bool, middle: float) -> int:
     """`seen_moving`: other wheels or the accelerometers show that the train moves. `middle`: the median reading."""
-    if _jumped_away(train, axle) or _dropped_out(train, axle) or _frozen(train, axle):
+    if _jumped_away(train, axle) or _dropped_out(train, axle) or _frozen(train, axle) or axle.roughness > _TOO_ROUGH:
         axle.sound_time = 0.0
         return FAILED
     if axle.health == FAILED:

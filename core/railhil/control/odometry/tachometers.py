@@ -35,7 +35,7 @@ _TRAIN = record(
 _AXLE = record(
     """
     rotating_mass most_force force_per_pressure force_per_torque brake_force pull
-    reading last correction ratio reference_at_change repeated_time calm_time silent_time sound_time
+    reading last change roughness correction ratio reference_at_change repeated_time calm_time silent_time sound_time
     """,
     "health released",
 )
@@ -114,7 +114,8 @@ def _note_duty(
     # A wheel that has spun is still too fast when its torque is gone.
     train.spin_down_time = _SPIN_DOWN if train.duty & _DRIVEN else train.spin_down_time - train.period
     if train.spin_down_time > (_SPIN_DOWN - _TORQUE_FADE if train.gripping else 0.0):
-        train.duty |= _DRIVEN
+        # A brake that is dying away holds no wheel back for long, while a motor can keep one spinning.
+        train.duty = train.duty | _DRIVEN if train.brake_wanted else _DRIVEN
 
 
 @compiled
@@ -150,7 +151,7 @@ def _judge(train: Record, axles: Records, scratch: Floats) -> None:
 
 @compiled
 def _has_been_eased(axles: Records, axle_speed: Floats, speed: float) -> bool:
-    """Whether the wheel at this speed is driven, but less than the rest. That explains why it is alone in being slow."""
+    """Whether the wheel at this speed is driven, but less than the rest. That explains why it alone is slow."""
     own = pull = driven = 0.0
     for index, axle in enumerate(axles):
         own = axle.pull if axle_speed[index] == speed else own

@@ -6,7 +6,7 @@ import numpy as np
 
 from railhil.control.law import check_fit
 from railhil.control.readhesion import kernel
-from railhil.control.readhesion.creep import FIRST_CREEP, RAMPING
+from railhil.control.readhesion.creep import FIRST_CREEP, first_state
 from railhil.control.readhesion.published import PULLING
 from railhil.control.readhesion.records import AXLE, TRAIN
 from railhil.control.readhesion.transfer import LoadTransfer
@@ -94,4 +94,4 @@ class ReadhesionController:
         axles["wheel_speed"] = axles["smooth_speed"] = direction * state.motion.axle_speed[driven]
         axles["ceiling"] = axles["grip"] = axles["full"]
         axles["creep"] = FIRST_CREEP
-        axles["state"] = RAMPING if self._law == "creep" else PULLING
+        axles["state"] = first_state(state.motion.speed) if self._law == "creep" else PULLING

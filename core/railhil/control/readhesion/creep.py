@@ -17,7 +17,7 @@ RAMPING, FREE, CREEPING, SPINNING, SCOUTING = range(3, 8)
 FIRST_CREEP = 0.034
 _LEAST_CREEP, _MOST_CREEP = 0.004, 0.25
 _MOST_SLIP = 1.0  # m/s
-_SLOWEST = 0.05  # m/s
+_SLOWEST, _CRAWL = 0.05, 0.3  # m/s
 _LEAST_TARGET = 0.01  # m/s
 _CRAWL_TARGET = 0.145  # m/s2: m/s more of target for each second between two teeth
 _MOST_CRAWL_TARGET = 0.35  # m/s
@@ -33,8 +33,17 @@ _AIMED_ELASTICITY = 0.013
 _SEEKING_UP, _MOST_UP = 5.1, 0.22  # 1/s per unit of elasticity, and 1/s
 _SEEKING_DOWN, _MOST_DOWN = 6.5, 1.3
 _INHERITED = 0.89  # of a crawl's target, that the creep starts from
+_STARTING_RESERVE = 0.055  # of the force, held back at rest
+_UNDER_WAY = 0.5  # m/s, or else this long, by when it is given
+_LONGEST_START = 13.0  # s
 _SCOUTING_SHARE = 0.91  # of its force, that a scout keeps
-_SCOUTING_TIME = 0.4  # s
+_SCOUTING_TIME = 0.4  # s, and for as long as its slip still falls faster than this
+_COMING_BACK = 0.1  # m/s2
+
+
+def first_state(speed: float) -> int:
+    """From rest, the wide target of a crawl already leaves room for the ramp."""
+    return RAMPING if abs(speed) > _CRAWL else FREE
 
 
 @compiled
@@ -75,6 +84,9 @@ def limit_creep(train: Record, axle: Record, row: int, speed: float) -> None:
     axle.grip += axle.full * (_REGAIN + _REGAIN_BY_SPEED * pace * pace) * train.period
     limit = axle.full if state == RAMPING else min(limit, axle.scouting_force) if state == SCOUTING else limit
     axle.ceiling = max(min(limit, axle.grip, axle.full), 0.0)
+    under_way = max(pace / _UNDER_WAY, train.pulling_time / _LONGEST_START)
+    if under_way < 1:
+        axle.ceiling = min(axle.ceiling, axle.ramped * (1 - _STARTING_RESERVE * (1 - under_way)))
 
 
 @compiled
@@ -98,7 +110,9 @@ def _seek(train: Record, axle: Record, target: float, pace: float) -> None:
 def choose_scout(train: Record, axles: Records) -> None:
     """Where every measured wheel creeps, one at a time pulls less, so that the odometry has a true one."""
     train.scouting_time += train.period
-    if not train.needs_scout or (train.scout >= 0 and train.scouting_time < _SCOUTING_TIME):
+    if not train.needs_scout:
+        return
+    if train.scout >= 0 and (train.scouting_time < _SCOUTING_TIME or axles[train.scout].acceleration < -_COMING_BACK):
         return
     gripping = measured = 0
     for axle in axles:

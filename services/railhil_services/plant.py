@@ -14,17 +14,16 @@ from railhil.wire import from_message
 from railhil_services.emergency import EmergencyBrake
 from railhil_services.runtime.follower import Follower
 from railhil_services.runtime.options import Options
+from railhil_services.runtime.rehearsal import any_scenario
 from railhil_services.runtime.service import IDLE_WAIT
 from railhil_services.watchdog import WATCHDOG_TIME, Runout
 from railhil_twin import Twin
-
-_ANY_TRAIN = {"format": 1, "train": {"format": 1, "vehicles": {"car": {"mass": "40000 kg"}}, "formation": ["car"]}}
 
 
 class PlantService(Follower):
     def __init__(self, options: Options) -> None:
         super().__init__(options, ["scenario", "actuation"])
-        Twin(Scenario.model_validate(_ANY_TRAIN))  # compile or load the kernel before saying that we are ready
+        Twin(any_scenario())  # compile or load the kernel before saying that we are ready
         self._due: float | None = None  # when the watchdog trips or, after that, when the next step is due
         self._runout: Runout | None = None
         self._simulated = self.metrics.counter("twin_simulated_seconds", "Time that the twin has simulated")

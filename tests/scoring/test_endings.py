@@ -106,7 +106,7 @@ def test_a_run_that_only_takes_its_time_is_not_cut_short(run, keys):
 
 
 def test_a_standing_train_is_not_said_to_be_moving_at_the_time_limit(run):
-    result = run(driver=[{"at": "1e308 s", "brake": "0.5 m/s2"}], time_limit="2 s")
+    result = run(driver=[{"at": "1e300 s", "brake": "0.5 m/s2"}], time_limit="2 s")
     assert result.verdict == "FAILED: the train was at rest, but the run had not finished at the time limit of 2 s"
 
 

@@ -14,7 +14,12 @@ import railhil_twin
 pytestmark = pytest.mark.slow
 
 # The brake pipe is cached as the kernel is, and compiles in a fraction of the time.
-SCRIPT = "from railhil_twin.brake_pipe import _step; print(sum(_step.stats.cache_hits.values()))"
+SCRIPT = """
+import numpy as np
+from railhil_twin.brake_pipe import _step
+_step(np.zeros(1), np.zeros(1), np.zeros(1, np.int64), np.zeros((5, 1)))
+print(sum(_step.stats.cache_hits.values()))
+"""
 # Root writes anywhere. This user may still read anything, because Python itself may lie in root's home.
 NOBODY = (
     "setpriv --reuid=65534 --regid=65534 --clear-groups --inh-caps=+dac_read_search --ambient-caps=+dac_read_search"

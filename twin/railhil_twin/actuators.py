@@ -1,7 +1,7 @@
 """Air brakes and motors."""
 
+from railhil.compiling import Record, compiled
 from railhil.frames import HOLD, VENT
-from railhil_twin.compiled import Record, compiled
 
 _ATMOSPHERE = 101_325.0
 

@@ -2,7 +2,7 @@
 
 import math
 
-from railhil_twin.compiled import Record, compiled
+from railhil.compiling import Record, compiled
 
 MODELS = ("polach", "sakanishi", "yamashita")
 POLACH, SAKANISHI = 0, 1

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from railhil.compiling import Record, Records
 from railhil.frames import Floats
 from railhil.model.layout import Layout
 from railhil.model.rail import Stretch
@@ -15,7 +16,6 @@ from railhil.model.train import HEAVY_COUPLER_FORCE, Vehicle
 from railhil.model.units import GRAVITY
 from railhil_twin import records
 from railhil_twin.adhesion import MODELS
-from railhil_twin.compiled import Record, Records
 from railhil_twin.couplers import REVERSAL_TRAVEL
 from railhil_twin.line import SAMPLES_PER_VARIATION
 

@@ -1,17 +1,15 @@
 """The automatic air brake, from the driver's brake valve to each distributor's outlet."""
 
-from functools import partial
-
 import numpy as np
 
+from railhil.compiling import entry_point
 from railhil.frames import Floats, Ints
 from railhil.model.layout import Layout
-from railhil_twin.cache import cached
 
 _WEIGHT, _SERVICE, _FILL, _RELEASE, _OUTLET = range(5)
 
 
-@partial(cached, signature="void(f8[::1], f8[::1], i8[::1], f8[:, ::1])")
+@entry_point
 def _step(demand: Floats, history: Floats, delays: Ints, axles: Floats) -> None:
     """`history` holds past applications, the newest first."""
     for age in range(len(history) - 1, 0, -1):
@@ -35,6 +33,7 @@ class BrakePipe:
         outlet = self._history[0] * layout.service_pressure
         self._axles = np.stack([weight, layout.service_pressure, fill, release, outlet])
         self._outlet = self._axles[_OUTLET]
+        _step(initial.copy(), self._history.copy(), self._delays, self._axles.copy())  # so that no tick compiles
 
     def step(self, cylinder_demand: Floats) -> Floats:
         """The outlets' pressures, in an array that the next step overwrites."""

@@ -4,9 +4,9 @@ A wheel on dry rail settles in microseconds at low speed, and brakes and bearing
 for at the end of the step (backward Euler). Each contact is solved in turn against the others' latest forces.
 """
 
+from railhil.compiling import Record, Records, compiled
 from railhil.model.units import GRAVITY
 from railhil_twin.adhesion import SLOWEST_SPEED, creep_force
-from railhil_twin.compiled import Record, Records, compiled
 
 _MAX_ITERATIONS = 60
 _TOLERANCE = 0.02  # relative change of slip below which Newton's last step is taken on trust

@@ -1,6 +1,6 @@
 """Couplers: slack, a stiffening spring, friction in the draft gear and a little damping."""
 
-from railhil_twin.compiled import Record, compiled
+from railhil.compiling import Record, compiled
 
 # Travel over which the draft gear's friction turns round (assumed).
 REVERSAL_TRAVEL = 0.005

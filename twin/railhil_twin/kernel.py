@@ -1,12 +1,9 @@
 """One tick of the whole train, in one compiled call."""
 
-from collections.abc import Callable
-
+from railhil.compiling import Record, Records, compiled, entry_point
 from railhil.frames import Floats, Ints
 from railhil_twin.actuators import step_brake, step_motor
 from railhil_twin.adhesion import SLOWEST_SPEED
-from railhil_twin.cache import cached
-from railhil_twin.compiled import Record, Records, compiled, source_fingerprint
 from railhil_twin.contact import step_car
 from railhil_twin.couplers import step_coupler
 from railhil_twin.line import place_axle, place_car
@@ -62,43 +59,36 @@ def _substep(
         pull_ahead, height_ahead = car.coupler_force, car.coupler_height
 
 
-def _compile(fingerprint: str) -> Callable[..., tuple[float, float, float, float]]:
-    @cached
-    def tick(
-        worlds: Records,
-        cars: Records,
-        axles: Records,
-        sections: Records,
-        stretches: Records,
-        ratios: Floats,
-        variation: Floats,
-        demands: Floats,
-        valves: Ints,
-        demand: Floats,
-        valve: Ints,
-        traction: Floats,
-        regeneration: Floats,
-        advance: bool,
-        noise: Floats,
-        readings: Floats,
-    ) -> tuple[float, float, float, float]:
-        _ = fingerprint  # numba's cache key includes what a closure holds
-        world = worlds[0]
-        _place(world, cars, axles, sections, stretches, ratios, variation)
-        if advance:
-            row = world.tick & (len(demands) - 1)
-            for index in range(len(axles)):
-                demands[row, index], valves[row, index] = demand[index], valve[index]
-            for car in cars:
-                car.acceleration = -car.speed / world.period
-            for substep in range(world.substeps):
-                _substep(world, cars, axles, stretches, substep, demands, valves, traction, regeneration)
-            for car in cars:
-                car.acceleration += car.speed / world.period
-            world.tick += 1
-        return observe(world, cars, axles, noise, readings)
-
-    return tick
-
-
-tick = _compile(source_fingerprint())
+@entry_point
+def tick(
+    worlds: Records,
+    cars: Records,
+    axles: Records,
+    sections: Records,
+    stretches: Records,
+    ratios: Floats,
+    variation: Floats,
+    demands: Floats,
+    valves: Ints,
+    demand: Floats,
+    valve: Ints,
+    traction: Floats,
+    regeneration: Floats,
+    advance: bool,
+    noise: Floats,
+    readings: Floats,
+) -> tuple[float, float, float, float]:
+    world = worlds[0]
+    _place(world, cars, axles, sections, stretches, ratios, variation)
+    if advance:
+        row = world.tick & (len(demands) - 1)
+        for index in range(len(axles)):
+            demands[row, index], valves[row, index] = demand[index], valve[index]
+        for car in cars:
+            car.acceleration = -car.speed / world.period
+        for substep in range(world.substeps):
+            _substep(world, cars, axles, stretches, substep, demands, valves, traction, regeneration)
+        for car in cars:
+            car.acceleration += car.speed / world.period
+        world.tick += 1
+    return observe(world, cars, axles, noise, readings)

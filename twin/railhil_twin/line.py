@@ -2,8 +2,8 @@
 
 import math
 
+from railhil.compiling import Record, Records, compiled
 from railhil.frames import Floats
-from railhil_twin.compiled import Record, Records, compiled
 
 SAMPLES_PER_VARIATION = 4
 

@@ -1,6 +1,6 @@
 """Axle loads: each bogie and each body pitches as a damped oscillator under the moments on it."""
 
-from railhil_twin.compiled import Record, Records, compiled
+from railhil.compiling import Record, Records, compiled
 
 _LEAST_LOAD = 0.02  # of the static load; wheel lift is not modelled
 

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from itertools import accumulate
 from operator import itemgetter
 
+from railhil.compiling import Record, Records, compiled
 from railhil.frames import Floats
 from railhil.model.units import GRAVITY
 from railhil_twin.actuators import motor_force
-from railhil_twin.compiled import Record, Records, compiled
 from railhil_twin.tachometer import read_speed
 
 NOISES_PER_PART = 2

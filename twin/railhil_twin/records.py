@@ -1,13 +1,8 @@
 """The twin's parameters and state, as structured arrays that compiled code can read by name."""
 
-import numpy as np
+from railhil.compiling import record
 
-
-def _record(floats: str, integers: str = "") -> np.dtype:
-    return np.dtype([(name, "f8") for name in floats.split()] + [(name, "i8") for name in integers.split()])
-
-
-WORLD = _record(
+WORLD = record(
     """
     period step start_position curve_resistance air_used
     timer_resolution tooth_error acceleration_noise coupler_noise pressure_noise
@@ -15,7 +10,7 @@ WORLD = _record(
     "tick substeps regeneration_available",
 )
 
-CAR = _record(
+CAR = record(
     """
     mass length setback centre_height
     constant_resistance linear_resistance drag starting_resistance
@@ -29,7 +24,7 @@ CAR = _record(
     "first_axle end_axle",
 )
 
-AXLE = _record(
+AXLE = record(
     """
     rotating_mass static_load setback radius link_height bogie_transfer body_transfer
     pitch_frequency pitch_damping
@@ -46,7 +41,7 @@ AXLE = _record(
     "bogie_first bogie_end dead_ticks dead_steps valve_ticks valve_steps stretch sensor_mode pressure_imposed",
 )
 
-STRETCH = _record(
+STRETCH = record(
     """
     start friction k_adhesion k_slip contact_stiffness sliding_ratio decay peak_creep peak_gain drop slope
     variation variation_length
@@ -55,4 +50,4 @@ STRETCH = _record(
 )
 
 # `height` and `turning` are the integrals of gradient and curvature up to the section's start.
-SECTION = _record("start gradient curvature height turning")
+SECTION = record("start gradient curvature height turning")

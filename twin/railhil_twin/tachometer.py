@@ -2,7 +2,7 @@
 
 import math
 
-from railhil_twin.compiled import Record, compiled
+from railhil.compiling import Record, compiled
 
 MODES = ("healthy", "dead", "frozen", "noisy")
 DEAD, FROZEN, NOISY = 1, 2, 3

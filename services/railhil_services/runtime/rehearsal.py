@@ -17,7 +17,7 @@ _ANY_CAR = {"mass": "40000 kg", "motor": {"max_force": "10000 N", "max_power": "
 
 def any_scenario() -> Scenario:
     """Compiled code is the same for every train. A service loads it on this one, before it says that it is ready."""
-    train = {"format": 1, "vehicles": {"car": _ANY_CAR}, "formation": ["car"]}
+    train = {"format": 1, "vehicles": {"car": _ANY_CAR}, "formation": ["car"], "brake_pipe": {}}
     return Scenario.model_validate({"format": 1, "train": train})
 
 

@@ -10,7 +10,7 @@ _DIP = 0.35  # m/s under a limit that a slow release may cost; with none, the sp
 _QUICKEST_RELEASE = 0.4  # s, of regeneration
 _SURPLUS_LAG = 1.0  # s
 _LASTING = 0.5  # of a surplus; the deceleration controller removes the rest in time
-_RESERVE = 0.9  # of the hardest braking, that a plan may count on
+_RESERVE = 0.9
 # With a slow release, too much brake cannot be taken back. So a stop begins this much too gently, and firms up.
 _GENTLE_START = 0.06
 _SLOW_RATE = 0.8  # of the driving rate
@@ -26,9 +26,10 @@ class Braking:
     def __init__(self, layout: Layout, step: float, catch_up: float) -> None:
         train, share = layout.train, layout.inertia / layout.inertia.sum()
         self._step = step
-        # The deceleration controller may add its catch-up to a demand.
-        self.hardest = train.service_deceleration / (1 + catch_up)
-        self.rate = min(train.driving_deceleration or 0.6 * train.service_deceleration, _RESERVE * self.hardest)
+        self.hardest = train.service_deceleration
+        # A plan leaves room under that for the deceleration controller's catch-up, and for the driver's own.
+        most_planned = _RESERVE * self.hardest / (1 + catch_up)
+        self.rate = min(train.driving_deceleration or 0.6 * train.service_deceleration, most_planned)
         self._release_lag = float(share @ layout.release_lag)
         self._release_delay = float(share @ (layout.dead_time + layout.pipe_delay + layout.brake_lag))
         # The demands that the train has not obeyed yet.

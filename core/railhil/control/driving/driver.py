@@ -64,6 +64,8 @@ class FastestDriver:
             if self._waited < self._dwell or len(self._stops) == 1:
                 return Task.DWELLING
             self._stops.popleft()
+            if self._stops[0] <= position:  # the train has overrun that one too
+                return Task.DWELLING
             self._braking.forget()
             return Task.CRUISING
         if self._task is Task.STOPPING:

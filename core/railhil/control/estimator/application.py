@@ -97,7 +97,7 @@ def _excuse_unseen_slides(groups: list[CarForce], balance: Balance) -> None:
     It is blamed only if a healthy group shows that the rail could carry its brake, or if it gives less than any slide.
     """
     layout, weights = balance.layout, (GRAVITY * balance.mass).tolist()
-    unseen = balance.by_group(layout.sum_by_car(~layout.has_speed_sensor * 1.0)) > 0
+    unseen = balance.by_group(layout.sum_by_car(np.where(layout.has_speed_sensor, 0.0, 1.0))) > 0
     sound = [
         (group, weight) for group, weight in zip(groups, weights, strict=True) if group.diagnosis == diagnosis.HEALTHY
     ]

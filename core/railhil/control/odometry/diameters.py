@@ -9,6 +9,7 @@ from railhil.frames import Floats
 _SLOWEST = 3.0  # m/s
 _LEARNING_TIME = 20.0  # s
 _FIRST_TIME = 0.1  # s in which any error up to _LARGEST_CORRECTION is believed
+_PROVING_TIME = 1.0  # s; a sensor that fails as early as this was never sound, and what it taught is dropped
 _LARGEST_CORRECTION = 0.25
 _LARGEST_STEP = 0.01  # afterwards; a wheel that departs further is not rolling freely, as after a slide
 
@@ -33,8 +34,11 @@ def learn_diameters(train: Record, axles: Records, scratch: Floats) -> None:
     bound = _LARGEST_STEP if train.learning_time > _FIRST_TIME else _LARGEST_CORRECTION
     mean = 0.0
     for axle in axles:
-        axle.ratio = min(max(axle.reading * axle.correction / middle, 1 - bound), 1 + bound)
-        mean += axle.ratio / count if _teaches(axle) else 0.0
-    for axle in axles:
         if _teaches(axle):
-            axle.correction *= 1 + weight * (mean / axle.ratio - 1)
+            ratio = min(max(axle.reading * axle.correction / middle, 1 - bound), 1 + bound)
+            axle.correction *= 1 + weight * (1 / ratio - 1)
+            mean += axle.correction / count
+        elif train.learning_time < _PROVING_TIME:
+            axle.correction = 1.0
+    for axle in axles:
+        axle.correction /= mean if _teaches(axle) else 1.0

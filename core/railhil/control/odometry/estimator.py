@@ -123,6 +123,8 @@ class Odometry:
         if footing in _AT_REST and measured == 0:
             free_to_move = wheels.duty & Duty.DRIVEN or (self._was_held and self._time and not wheels.brake_wanted)
             return Footing.UNPROVEN if felt is None and free_to_move else footing
+        if measured == 0 and felt is not None and wheels.duty is Duty.DRIVEN and speed > _STANDSTILL:
+            return Footing.UNANSWERED
         if footing in (Footing.UNANSWERED, Footing.BLIND):
             footing = self._lose_grip(wheels)
         if not (self._regains_grip if footing is Footing.SLIPPING else self._keeps_grip)(wheels, measured, felt):
@@ -139,7 +141,9 @@ class Odometry:
             wheels.duty & Duty.DRIVEN and felt is not None and abs(measured) > abs(estimate.speed)
         )
         too_slow_to_tell = _STANDSTILL if telling else 2 * _CRAWL
-        if max(abs(measured), abs(estimate.speed)) < too_slow_to_tell or (wheels.duty is Duty.FREE and not wheels.protected):
+        if max(abs(measured), abs(estimate.speed)) < too_slow_to_tell or (
+            wheels.duty is Duty.FREE and not wheels.protected
+        ):
             return True
         if self._as_wheel(wheels, measured, wheels.duty).within_gate:
             return True

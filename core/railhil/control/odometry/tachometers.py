@@ -35,9 +35,9 @@ _TRAIN = record(
 _AXLE = record(
     """
     rotating_mass most_force force_per_pressure force_per_torque brake_force pull
-    reading last change roughness correction ratio reference_at_change repeated_time calm_time silent_time sound_time
+    reading last change roughness correction reference_at_change repeated_time calm_time silent_time sound_time
     """,
-    "health released",
+    "health released can_pull",
 )
 
 
@@ -80,7 +80,7 @@ class Tachometers:
         axles["rotating_mass"], axles["force_per_torque"] = layout.rotating_mass, layout.force_per_torque
         axles["most_force"] = np.maximum(brake + layout.max_regeneration, layout.max_traction)
         axles["force_per_pressure"] = layout.brake_force(layout.service_pressure, 0.0) / layout.service_pressure
-        axles["correction"], axles["health"] = 1.0, STILL
+        axles["correction"], axles["health"], axles["can_pull"] = 1.0, STILL, layout.driven
         self._history = np.zeros((max(round(AVERAGING_TIME / period), 1), layout.axles))
         self._scratch = np.zeros(layout.axles)
         nothing = (np.zeros(layout.axles),) * 8  # so that no tick has to compile
@@ -150,11 +150,11 @@ def _judge(train: Record, axles: Records, scratch: Floats) -> None:
 
 
 @compiled
-def _has_been_eased(axles: Records, axle_speed: Floats, speed: float) -> bool:
+def _has_been_eased(train: Record, axles: Records, axle_speed: Floats, speed: float) -> bool:
     """Whether the wheel at this speed is driven, but less than the rest. That explains why it alone is slow."""
     own = pull = driven = 0.0
     for index, axle in enumerate(axles):
-        own = axle.pull if axle_speed[index] == speed else own
+        own = axle.pull if axle_speed[index] == speed and not is_stale(train, axle) else own
         pull, driven = pull + axle.pull, driven + (axle.pull > 0)
     return 0 < own < pull / driven
 
@@ -162,21 +162,25 @@ def _has_been_eased(axles: Records, axle_speed: Floats, speed: float) -> bool:
 @compiled
 def _best_wheel(train: Record, axles: Records, axle_speed: Floats, scratch: Floats) -> float:
     """The fastest while braking and the slowest under power; but the second best is safe from one bad sensor."""
-    count, lowest, highest = 0, math.inf, -math.inf
+    count, lowest, highest, fastest_undriven = 0, math.inf, -math.inf, math.nan
     for index, axle in enumerate(axles):
         speed = axle_speed[index]
         if axle.health != SILENT and math.isfinite(speed):
             scratch[count] = speed
             count, lowest, highest = count + 1, min(lowest, speed), max(highest, speed)
+            if axle.can_pull == 0 and not abs(speed) < abs(fastest_undriven):
+                fastest_undriven = speed
     if count == 0:
         return math.nan
     if train.protected and not train.duty & _DRIVEN:  # the one wheel that is being eased may be the only true one
         return highest if lowest + highest >= 0 else lowest
     braked, driven = train.duty & _BRAKED != 0 or train.protected != 0, train.duty & _DRIVEN != 0
+    if braked and driven and math.isfinite(fastest_undriven):  # it cannot be too fast
+        return fastest_undriven
     if braked == driven or count < 3:
         return ranked(scratch, count, count // 2)
     slowest = lowest if lowest + highest >= 0 else highest
-    if driven and _has_been_eased(axles, axle_speed, slowest):
+    if driven and _has_been_eased(train, axles, axle_speed, slowest):
         return slowest
     low, high = ranked(scratch, count, 1), ranked(scratch, count, count - 2)
     return high if braked == (low + high >= 0) else low

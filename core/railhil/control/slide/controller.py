@@ -50,15 +50,12 @@ class SlideController:
             self._take_over(state)
         motion, applied, axles = state.motion, state.applied, self._layout.axles
         valve, share, degree = np.empty(axles, np.int64), np.empty(axles), self._command.slide_degree.copy()
-        busy = kernel.tick(
-            *(self._train, self._axles, self._valves),
-            *(float(motion.speed), float(motion.acceleration), float(applied.independent_brake)),
-            *(motion.axle_speed, state.sensors.cylinder_pressure, applied.cylinder_demand, applied.regeneration_torque),
-            *(applied.valve, valve, share, degree),
-        )
+        pressure, demand = state.sensors.cylinder_pressure, applied.cylinder_demand
+        train = float(motion.speed), float(motion.acceleration), float(applied.independent_brake)
+        by_axle = motion.axle_speed, pressure, demand, applied.regeneration_torque, applied.valve
+        busy = kernel.tick(self._train, self._axles, self._valves, *train, *by_axle, valve, share, degree)
         if busy or not self._idle:  # an idle law hands back the same command, which nobody has to check again
-            train = self._train[0]
-            terms = {"air_used": float(train["air_used"]), "protected_axles": float(train["protected_axles"])}
+            terms = {name: float(self._train[name][0]) for name in ("air_used", "protected_axles")}
             self._command, self._idle = SlideCommand(valve, share, degree, terms), not busy
         return self._command
 

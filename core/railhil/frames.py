@@ -164,6 +164,7 @@ class Actuation:
     seed: Seed | None = None
     measured_pressure: Floats = field(default_factory=lambda: np.zeros(0))
     residuals: Residuals | None = None
+    running_out: bool = False
 
 
 @dataclass(slots=True)

@@ -40,6 +40,13 @@ def checked(name: str, overrides: list[str], resolved: bool = False) -> Model | 
     return document.validate(Train if kind == "train" else Track)
 
 
+def warnings_about(name: str, model: Model | str) -> tuple[str, ...]:
+    """Of a file that `checked` has accepted."""
+    if isinstance(model, IoMap):
+        return load_plan(name).warnings
+    return load_plan(model.io.map).warnings if isinstance(model, Scenario) and model.io else ()
+
+
 def _located(name: str) -> Path:
     kinds = {builtin: kind for kind in get_args(Kind) for builtin in builtins(kind)}
     if name.replace("-", "").isalnum() and name not in kinds and not Path(name).exists():

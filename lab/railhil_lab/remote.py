@@ -78,8 +78,11 @@ class Remote:
         except Refused as refusal:
             if not str(refusal).endswith(NO_RUN):
                 raise
-        deadline = time.monotonic() + _STOPPING_TIME
+        deadline, tick = time.monotonic() + _STOPPING_TIME, -1
         while (status := self.status()).run.run_id == run_id and status.run.phase in _UNDER_WAY:
+            if status.demand.emergency and status.source != "twin" and status.tick > tick:
+                self._tell("Braking the train to rest")
+                deadline, tick = time.monotonic() + _STOPPING_TIME, status.tick
             if time.monotonic() > deadline:
                 raise RigError(
                     f"run {run_id} was told to stop, and has not after {_STOPPING_TIME:.0f} s; "

@@ -9,6 +9,7 @@ from railhil.errors import InputError
 from railhil.model.loading import builtins
 from railhil_services.boards.channel import Scaling
 from railhil_services.boards.wiring import load_plan
+from support.rigs import railhil
 
 TRDP = builtins("map")["trdp-6car"].read_text()
 
@@ -16,6 +17,24 @@ TRDP = builtins("map")["trdp-6car"].read_text()
 @pytest.mark.parametrize("name", builtins("map"))
 def test_the_built_in_maps_are_sound_and_stay_on_loopback(name):
     assert all(board.board.address.startswith("127.0.0.1:") for board in load_plan(name).boards)
+    assert load_plan(name).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "warning"),
+    [
+        ("scale: -1, offset: 1, safe", "safe", "the brake is off at a raw zero"),
+        ("48, type: uint16, scale: 0.1 Nm", "48, type: uint16, scale: -0.1 Nm, offset: 2000 Nm", "means 2000 Nm"),
+        ("112, type: uint8", "112, type: uint8, scale: -1, offset: 3", "keeps the brake from applying"),
+    ],
+)
+def test_a_map_that_is_not_safe_at_zero_loads_with_a_warning(tmp_path, old, new, warning):
+    assert TRDP.count(old) == 1
+    (path := tmp_path / "map.yaml").write_text(TRDP.replace(old, new))
+    (told,) = load_plan(path).warnings
+    assert re.search(rf"map\.yaml, line \d+: .*{warning}", told)
+    if "brake is off" in warning:
+        assert [railhil("check", path, *flag).returncode for flag in ([], ["--strict"])] == [0, 2]
 
 
 @pytest.mark.parametrize(
@@ -36,7 +55,7 @@ def test_the_built_in_maps_are_sound_and_stay_on_loopback(name):
         ("112, type: uint8, range: [1, 3]", "112, type: bool8", "bool8 cannot hold its range"),
         ("board_life, address: 164, type: uint8", "board_life, address: 164, type: bool8", "bool8 cannot hold"),
         (", safe: 420 kPa", "", "every output needs a safe value"),
-        ("bool8, safe: 1", "bool8, safe: 0", "the only safe value of emergency is 1"),
+        ("offset: 1, safe: 1", "offset: 1, safe: 0", "the only safe value of emergency is 1"),
         ("signal: car_mass", "signal: carmass", "did you mean 'car_mass'?"),
         ("signal: board_life", "signal: watchdog_tripped", "needs the signal board_life"),
         ("driver: trdp", "driver: trpd", "did you mean 'trdp'?"),

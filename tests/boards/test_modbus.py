@@ -110,14 +110,14 @@ def test_an_independent_client_agrees():
         assert mbpoll("3:float", 1) == "8"
         assert "Illegal data address" in mbpoll("3", 500)
         mbpoll("4", 0x801, 2)
-        assert device.collect().tolist() == [420, 2]
+        assert device.collect().tolist() == [0, 2]
         driver.arm()
         assert mbpoll("4", 0x1120) == "200"
         mbpoll("4", 0x800, 55, 3)
         assert device.collect().tolist() == [55, 3]
         clock.now = 1
         assert mbpoll("4:hex", 0x100C) == "0x8000"
-        assert mbpoll("4", 0x800) == "420"
+        assert mbpoll("4", 0x800) == "0"
         assert "failure" in mbpoll("4", 0x800, 55)
 
 

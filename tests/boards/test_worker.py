@@ -8,8 +8,10 @@ import pytest
 from railhil_services.boards import worker as worker_module
 from railhil_services.boards.driver import Driver
 from railhil_services.boards.wiring import load_plan
-from railhil_services.boards.worker import BoardWorker
+from railhil_services.boards.worker import BoardWorker, Outputs
 from support.rigs import eventually
+
+SAFE, RELEASED = 0, 4200  # raw; the map is safe at zero
 
 
 class Scripted(Driver):
@@ -49,14 +51,14 @@ def test_nothing_is_written_before_arming_and_only_safe_values_after_disarming(w
     eventually(lambda: driver.reads > 5)
     assert driver.written == []
     worker.arm()
-    eventually(lambda: worker.drive(released(worker)) or 0 in driver.written)
+    eventually(lambda: worker.drive(released(worker)) or RELEASED in driver.written)
     worker.disarm()
-    eventually(lambda: not worker._writing)
+    eventually(lambda: worker.outputs is Outputs.UNTOUCHED)
     reads = driver.reads
     eventually(lambda: driver.reads > reads + 1)
     count = len(driver.written)
     eventually(lambda: driver.reads > reads + 5)
-    assert (len(driver.written), driver.written[-1]) == (count, 4200)
+    assert (len(driver.written), driver.written[-1]) == (count, SAFE)
 
 
 def test_a_board_that_hangs_holds_up_no_caller(worker):
@@ -67,8 +69,9 @@ def test_a_board_that_hangs_holds_up_no_caller(worker):
 
 def test_a_loop_that_stalls_leaves_safe_values_for_good(worker):
     worker.arm()
+    eventually(lambda: worker.ready)
     worker.drive(released(worker))
     assert "no command" in eventually(lambda: worker.stalled and worker.problem())
     count = len(worker._driver.written)
     eventually(lambda: worker.drive(released(worker)) or len(worker._driver.written) > count + 5)
-    assert set(worker._driver.written[count:]) == {4200}
+    assert set(worker._driver.written[count:]) == {SAFE}

@@ -293,7 +293,7 @@ class Residuals(_message.Message):
     def __init__(self, speed: _Optional[float] = ..., acceleration: _Optional[float] = ..., cylinder_pressure: _Optional[float] = ..., diverged: _Optional[bool] = ...) -> None: ...
 
 class Actuation(_message.Message):
-    __slots__ = ("header", "applied", "timing", "faults", "source", "seed", "measured_pressure", "residuals")
+    __slots__ = ("header", "applied", "timing", "faults", "source", "seed", "measured_pressure", "residuals", "running_out")
     HEADER_FIELD_NUMBER: _ClassVar[int]
     APPLIED_FIELD_NUMBER: _ClassVar[int]
     TIMING_FIELD_NUMBER: _ClassVar[int]
@@ -302,6 +302,7 @@ class Actuation(_message.Message):
     SEED_FIELD_NUMBER: _ClassVar[int]
     MEASURED_PRESSURE_FIELD_NUMBER: _ClassVar[int]
     RESIDUALS_FIELD_NUMBER: _ClassVar[int]
+    RUNNING_OUT_FIELD_NUMBER: _ClassVar[int]
     header: Header
     applied: Applied
     timing: Timing
@@ -310,7 +311,8 @@ class Actuation(_message.Message):
     seed: Seed
     measured_pressure: _containers.RepeatedScalarFieldContainer[float]
     residuals: Residuals
-    def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ..., applied: _Optional[_Union[Applied, _Mapping]] = ..., timing: _Optional[_Union[Timing, _Mapping]] = ..., faults: _Optional[_Iterable[str]] = ..., source: _Optional[str] = ..., seed: _Optional[_Union[Seed, _Mapping]] = ..., measured_pressure: _Optional[_Iterable[float]] = ..., residuals: _Optional[_Union[Residuals, _Mapping]] = ...) -> None: ...
+    running_out: bool
+    def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ..., applied: _Optional[_Union[Applied, _Mapping]] = ..., timing: _Optional[_Union[Timing, _Mapping]] = ..., faults: _Optional[_Iterable[str]] = ..., source: _Optional[str] = ..., seed: _Optional[_Union[Seed, _Mapping]] = ..., measured_pressure: _Optional[_Iterable[float]] = ..., residuals: _Optional[_Union[Residuals, _Mapping]] = ..., running_out: _Optional[bool] = ...) -> None: ...
 
 class TrueMotion(_message.Message):
     __slots__ = ("position", "speed")

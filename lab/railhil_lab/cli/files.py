@@ -33,16 +33,22 @@ def check(
     ],
     overrides: Overrides = None,
     resolved: Annotated[bool, typer.Option("--resolved", help="Print it in SI, with every default.")] = False,
+    strict: Annotated[bool, typer.Option("--strict", help="Take warnings as errors.")] = False,
 ) -> None:
     """Check files without running anything."""
-    from railhil_lab.checking import checked, describe
+    from railhil_lab.checking import checked, describe, warnings_about
 
     for name in files:
         model = checked(name, overrides or [], resolved)
+        warnings = warnings_about(name, model)
+        if strict and warnings:
+            raise InputError("\n".join(warnings))
+        for warning in warnings:
+            typer.echo(f"warning: {warning}", err=True)
         if resolved and not isinstance(model, str):
             print(model.model_dump_json(by_alias=True, exclude_none=True, indent=2))
         else:
-            print(f"{name}: {describe(model)}")
+            print(f"{name}: {describe(model)}{', with warnings' * bool(warnings)}")
 
 
 @app.command()

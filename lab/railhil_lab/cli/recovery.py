@@ -18,7 +18,7 @@ _STOP_PATIENCE = 11.0  # s
 
 @app.command()
 def stop(rig: Gateway = DEFAULT_GATEWAY) -> None:
-    """End a rig's run at once, whoever started it. The boards go to their safe values."""
+    """End a rig's run, whoever started it. A train on boards is first braked to rest."""
     from railhil_lab.client import RigClient
     from railhil_lab.connection import Unreachable
     from railhil_lab.remote import Remote

@@ -100,6 +100,9 @@ class Result:
         self.coverage.add(tick)
         state, truth, time = tick.state, tick.truth, tick.index * self.scenario.period
         self.trace.add(tick)
+        if tick.actuation and tick.actuation.running_out:
+            self.clockwork.add(tick.actuation.timing)
+            return
         self._interventions.add(tick)
         if estimate := tick.commands.get("estimator"):
             self._applications |= {application.start: application for application in estimate.applications}

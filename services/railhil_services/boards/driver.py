@@ -23,6 +23,18 @@ _BUILT_IN = {
 class BoardError(Exception):
     """The board cannot be reached, or refuses. The gateway closes the driver and opens it again."""
 
+    answered = False  # it was a refusal, so the board is there
+
+
+class WatchdogExpired(BoardError):
+    """The board refuses until it is armed again."""
+
+    answered = True
+
+
+class SecondWriter(BoardError):
+    """Someone else writes to the board's outputs. The connection itself is fine."""
+
 
 class BadFrame(BoardError):
     """Something arrived that cannot be trusted, such as a bad checksum. The connection itself is fine."""
@@ -65,6 +77,11 @@ class Driver(ABC):
     def check(cls, wiring: Wiring) -> Iterator[Problem]:
         """What only this protocol knows to be wrong. It touches no board. Overlaps are found elsewhere."""
         yield from ()
+
+    @classmethod
+    def target(cls, wiring: Wiring) -> str:
+        """What the outputs go to. Only one gateway on a machine may arm it."""
+        return f"{wiring.board.driver} {wiring.board.address} {wiring.board.options}"
 
     @classmethod
     def emulated(cls, board: Board, ports: Iterator[int]) -> Board:

@@ -17,7 +17,7 @@ _OPEN_CIRCUIT = -1e12  # raw; the converter saturates at its lowest count
 
 
 class EmulatedBoard:
-    """Once its watchdog has tripped, it stays tripped until it is written its safe values."""
+    """Once its watchdog has tripped, its outputs fall to a raw zero until it is written its safe values."""
 
     def __init__(self, wiring: Wiring) -> None:
         self.wiring = wiring
@@ -30,7 +30,7 @@ class EmulatedBoard:
         self._steps = np.array([abs(channel.scale) for channel in wiring.outputs])
         if self._gateway_life is not None:
             self._steps[self._gateway_life] = np.inf
-        self._outputs = self._out.safe
+        self._outputs = self._at_zero = np.array([channel.offset for channel in wiring.outputs])
         self._life_seen, self._life_sent = -1.0, 0
         self._fed_at: float | None = None
         self._faults: list[tuple[BoardFault, float]] = []  # each with the time when it ends
@@ -54,7 +54,7 @@ class EmulatedBoard:
         self.tripped |= self._device.watchdog_expired or (
             self._fed_at is not None and now - self._fed_at > WATCHDOG_TIME
         )
-        self._from_wire.scatter(self._out.safe if self.tripped else self._outputs, arrays)
+        self._from_wire.scatter(self._at_zero if self.tripped else self._outputs, arrays)
 
     def publish(self, arrays: Arrays, now: float) -> None:
         self._faults = [(fault, end) for fault, end in self._faults if now < end]

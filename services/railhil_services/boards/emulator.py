@@ -70,7 +70,7 @@ class _EmulatedTrain:
         for board in self._boards:
             board.collect(arrays, now)
         if (tripped := any(board.tripped for board in self._boards)) and not self._tripped:
-            _log.warning("the watchdog has tripped: traction cut, emergency brake applied")
+            _log.warning("the watchdog has tripped: the outputs have fallen to zero")
         self._tripped = tripped
         if any(board.driven for board in self._boards):
             while self._faults and self._scenario.tick_at(self._faults[0].at) <= twin.tick:
@@ -78,7 +78,7 @@ class _EmulatedTrain:
                 if fault.board is not None:
                     for board in self._boards:
                         board.inject(fault.board, now)
-            twin.step(self._emergency if tripped else self._applied())
+            twin.step(self._applied())
 
         sensors = twin.sensors
         for signal in SENSOR_ARRAYS:

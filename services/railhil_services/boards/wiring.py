@@ -14,6 +14,7 @@ from railhil.model.loading import load_train, locate, read_named
 from railhil.model.scenario import Scenario
 from railhil.model.signals import HOUSEKEEPING, SIGNALS
 from railhil_services.boards.channel import WAGO_FULL_SCALE, Channel
+from railhil_services.boards.doubts import doubts
 from railhil_services.boards.driver import Driver, Wiring, find_driver
 from railhil_services.boards.routing import sizes
 
@@ -26,6 +27,7 @@ class Plan:
 
     map: IoMap
     boards: tuple[Wiring, ...]
+    warnings: tuple[str, ...] = ()
 
     @property
     def channels(self) -> list[Channel]:
@@ -105,11 +107,14 @@ def load_plan(name: str | Path, folder: Path | None = None) -> Plan:
     if (gaps := plan.gaps(layout)) and not any(entry.hybrid for entry in io.signals):
         problems += [(("signals",), f"not mapped: {gap}") for gap in gaps]
     if problems:
-        # One line for each place, or a slip in one entry would be told once for each of its axles.
-        first = {(key, cause if len(key) < 3 else ""): (key, cause) for key, cause in reversed(problems)}
-        lines = [str(document.error(key, cause)) for key, cause in reversed(first.values())]
-        raise InputError("\n".join(lines[:_MOST_PROBLEMS]))
-    return plan
+        raise InputError("\n".join(_lines(document, problems)))
+    return replace(plan, warnings=_lines(document, list(doubts(boards))))
+
+
+def _lines(document: Document, problems: list[tuple[Key, str]]) -> tuple[str, ...]:
+    """One for each place, or a slip in one entry would be told once for each of its axles."""
+    first = {(key, cause if len(key) < 3 else ""): (key, cause) for key, cause in reversed(problems)}
+    return tuple(str(document.error(key, cause)) for key, cause in reversed(first.values()))[:_MOST_PROBLEMS]
 
 
 def _driver(document: Document, name: str, io: IoMap) -> type[Driver]:

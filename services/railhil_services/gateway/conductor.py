@@ -100,6 +100,8 @@ class Conductor:
             self.sequencer.events.append(Event("scheduling", "gateway", f"scheduling: {scheduling.granted()}"))
         if self.sources.current != "twin":
             self.sequencer.events.append(Event("source", "gateway", f"the source is {self.sources.current}"))
+        if self._hardware.armed and self._hardware.plan:
+            self.sequencer.events += [Event("warning", "gateway", text) for text in self._hardware.plan.warnings]
         self._clock.restart()
         self._origin = time.monotonic()
 
@@ -108,8 +110,8 @@ class Conductor:
             self._fail("the gateway was shut down")
         elif self._service.writer.displaced:
             self._fail("another gateway has taken over")
-        elif self.aborted and not self.sequencer.outcome:
-            self.sequencer.outcome = "aborted"
+        elif self.aborted:
+            self.sequencer.end("aborted")
         elif cause := self.abandoned():
             self.paused = False
             if self.run.phase == pb.PHASE_PREPARING:
@@ -127,6 +129,7 @@ class Conductor:
         began = time.monotonic()
         with service.lock:
             self._watch_boards()
+            sequencer.on_boards = self.sources.current != "twin"
             truth = inbox.true_motion if self.sources.needs_twin else None
             state = sequencer.begin(self.sources.sensors(inbox.sensors), truth)
         frame = service.encoded("state", state, tick, valid=fresh)

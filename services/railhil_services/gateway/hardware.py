@@ -2,9 +2,11 @@
 
 import logging
 
+from railhil_services.boards.claims import Claims
+from railhil_services.boards.doubts import collisions
 from railhil_services.boards.pulse import Pulse
 from railhil_services.boards.wiring import Plan
-from railhil_services.boards.worker import BoardWorker
+from railhil_services.boards.worker import BoardWorker, Outputs
 from railhil_services.runtime.refusals import Busy
 
 _log = logging.getLogger(__name__)
@@ -19,6 +21,13 @@ class Hardware:
         self.workers = [BoardWorker(wiring, self._pulse) for wiring in plan.boards] if plan else []
         self.armed = False
         self.trip = ""
+        self._claims = Claims()
+        self._given_up: list[BoardWorker] = []  # out of reach when an operator cleared the trip
+
+    @property
+    def securing(self) -> bool:
+        """Disarmed, but some safe values are not confirmed yet."""
+        return any(w.outputs is Outputs.SECURING and w not in self._given_up for w in self.workers)
 
     def problem(self) -> str:
         for worker in self.workers:
@@ -39,9 +48,14 @@ class Hardware:
     def arm(self) -> None:
         if self.plan is None or self.trip:
             raise Busy(self.unfit_to_drive())
-        if problem := self.problem():
-            raise Busy(problem)
+        for worker in self.workers:
+            if (problem := worker.problem()) and not worker.expired:  # arming is what clears a watchdog
+                raise Busy(f"board {worker.wiring.name}: {problem}")
         if not self.armed:
+            if collision := next(collisions(self.plan.boards), None):
+                raise Busy(collision[1])
+            self._claims.take(self.plan.boards)
+            self._given_up = []
             _log.info("outputs armed")
             for worker in self.workers:
                 worker.arm()
@@ -55,14 +69,22 @@ class Hardware:
             worker.disarm()
 
     def reset(self) -> None:
-        """Clearing a trip leaves the outputs disarmed."""
+        """Clearing a trip leaves the outputs disarmed. It also accepts that a lost board cannot be made safe."""
         if self.trip:
+            self._given_up = [worker for worker in self.workers if not worker.answers]
             self.disarm()
             self.trip = ""
 
     def watch(self) -> None:
         if self.armed and not self.trip and (problem := self.problem()):
             self.latch(problem)
+        if self.armed:
+            return
+        for worker in self.workers:
+            if worker not in self._given_up and (danger := worker.unsecured()):
+                self.latch(f"board {worker.wiring.name}: {danger}")
+        if not self.securing:
+            self._claims.release()
 
     def latch(self, cause: str) -> None:
         if self.plan is not None and not self.trip:
@@ -77,5 +99,6 @@ class Hardware:
     def close(self) -> None:
         for worker in self.workers:
             worker.close()
+        self._claims.release()
         if self._pulse:
             self._pulse.close()

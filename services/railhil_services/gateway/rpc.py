@@ -16,7 +16,7 @@ from railhil.v1 import frames_pb2 as pb
 from railhil.v1 import services_pb2 as api
 from railhil.v1 import services_pb2_grpc as rpc
 from railhil.wire import from_message
-from railhil_services.boards.worker import BoardWorker
+from railhil_services.boards.worker import SECURING_TIME, BoardWorker
 from railhil_services.gateway.conductor import Conductor
 from railhil_services.gateway.sources import unfit
 from railhil_services.runtime import link
@@ -114,7 +114,7 @@ class GatewayServicer(rpc.GatewayServiceServicer):
 
     @refusing
     def Arm(self, request: api.ArmRequest, context: grpc.ServicerContext) -> api.ArmResponse:
-        """Disarming is never refused. While the boards are being driven, it trips the run."""
+        """Disarming always takes effect, but fails unless the boards confirm it. It trips a run that drives them."""
         gateway, hardware = self._gateway, self._gateway.hardware
         if request.armed and not gateway.in_use:
             gateway.settle()
@@ -133,6 +133,7 @@ class GatewayServicer(rpc.GatewayServiceServicer):
                 hardware.disarm()
                 raise Busy(refusal)
             time.sleep(0.01)
+        self._await_safe_values()
         return api.ArmResponse()
 
     @refusing
@@ -141,6 +142,7 @@ class GatewayServicer(rpc.GatewayServiceServicer):
             if (conductor := self._gateway.under_way) and conductor.sequencer.failure:
                 raise Busy("the run that tripped is still braking; wait for its end, or stop it")
             self._gateway.hardware.reset()
+        self._await_safe_values()
         return api.ResetResponse()
 
     def GetStatus(self, request: api.GetStatusRequest, context: grpc.ServicerContext) -> api.GetStatusResponse:
@@ -168,6 +170,15 @@ class GatewayServicer(rpc.GatewayServiceServicer):
                 status.nodes.extend(gateway.registry.nodes())
                 status.operator = self._hold.holder() if gateway.in_use else ""
         return status
+
+    def _await_safe_values(self) -> None:
+        hardware, deadline = self._gateway.hardware, time.monotonic() + SECURING_TIME + _FRESH_INPUTS
+        while hardware.securing and time.monotonic() < deadline:
+            time.sleep(0.005)
+        with self._gateway.lock:
+            hardware.watch()
+            if hardware.securing:
+                raise Busy(f"the boards have not confirmed their safe values; {hardware.problem()}")
 
     def _under_way(self) -> Conductor:
         if (conductor := self._gateway.under_way) is None:

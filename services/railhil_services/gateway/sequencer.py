@@ -13,6 +13,9 @@ from railhil.model.scenario import Scenario
 from railhil_services.gateway.arbiter import Arbiter
 from railhil_services.gateway.driver import Driver
 from railhil_services.gateway.ending import DeadEnd, Rest, last_tick
+from railhil_services.watchdog import AT_REST
+
+_LONGEST_RUN_OUT = 60.0  # s
 
 
 class Sequencer:
@@ -26,7 +29,10 @@ class Sequencer:
         self.tick = 0
         self.outcome = ""
         self.failure = ""
+        self.on_boards = False
         self.events: list[Event] = []
+        self._motion = TrueMotion(0.0, 0.0)
+        self._after_run_out = ""  # the outcome of a run that is over, but whose train is still being braked
         self.driver = Driver(scenario, self.layout)
         self.arbiter = Arbiter(self.layout, self.events.append)
         self.odometry = Odometry(self.layout, scenario.period)
@@ -46,7 +52,7 @@ class Sequencer:
         motion = self.odometry.step(sensors, self._applied)
         self._motion = truth or TrueMotion(motion.position, 0.0 if motion.standstill else motion.speed)
         demand = self.driver.demand(self.tick, sensors, motion)
-        if self.failure:
+        if self.failure or self._after_run_out:
             demand = replace(demand, emergency=True)
         self.state = State(self.tick, sensors, demand, motion, self._applied)
         return self.state
@@ -60,9 +66,33 @@ class Sequencer:
         if valve_requests is not None and not self.failure:
             theirs = np.where(np.isin(valve_requests, (HOLD, VENT)), valve_requests, APPLY)
             self._applied.valve = np.where(np.isnan(valve_requests), self._applied.valve, theirs).astype(np.int64)
-        self.outcome = self.outcome or self._outcome()
+        running_out = bool(self._after_run_out)
+        if running_out:
+            self._run_out()
+        elif not self.outcome and (outcome := self._outcome()):
+            self.end(outcome)
         self.tick += 1
-        return Actuation(self._applied, timing, faults)
+        return Actuation(self._applied, timing, faults, running_out=running_out)
+
+    def end(self, outcome: str) -> None:
+        """A real train is not left moving: it is first braked to rest, with slide protection."""
+        if self.outcome or self._after_run_out:
+            return
+        if self.failure or not self.on_boards or abs(self._motion.speed) < AT_REST:
+            self.outcome = outcome
+            return
+        self._after_run_out, self._last_tick = outcome, self.tick + self.scenario.tick_at(_LONGEST_RUN_OUT)
+        self.events.append(Event("run_out", "gateway", "the run is over; braking the train to rest"))
+
+    def _run_out(self) -> None:
+        at_rest = abs(self._motion.speed) < AT_REST
+        if at_rest or self.tick >= self._last_tick:
+            self.outcome = self.outcome or self._after_run_out
+        if self.tick >= self._last_tick and not at_rest:
+            text = (
+                f"The train was not at rest after {_LONGEST_RUN_OUT:g} s of braking. The boards hold their safe values."
+            )
+            self.events.append(Event("warning", "gateway", text))
 
     def inject(self, fault: Fault) -> None:
         self._faults.appendleft(fault.model_copy(update={"at": 0.0}))

@@ -125,10 +125,10 @@ class GatewayService(Service):
         if self._unfinished is not None and self.writer.active:
             self._end(self._unfinished)
             self._unfinished = None
-        if self.hardware.armed:
+        if self.hardware.workers:
             with self.lock:
                 self.hardware.watch()
-                if self.writer.displaced:  # only the lease's holder may write to the boards
+                if self.hardware.armed and self.writer.displaced:  # only the lease's holder may write to the boards
                     self.hardware.disarm()
 
     def add_rpcs(self, server: grpc.Server) -> list[str]:

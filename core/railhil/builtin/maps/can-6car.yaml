@@ -22,5 +22,5 @@ signals:
   - {signal: traction_torque, index: 5-20, address: "TractionTorque_{n}", scale: 1 Nm, range: [0 Nm, 2000 Nm], safe: 0 Nm}
   - {signal: regeneration_torque, index: 5-20, address: "RegenerationTorque_{n}", scale: 1 Nm, range: [0 Nm, 2000 Nm], safe: 0 Nm}
   - {signal: valve, index: 1-24, address: "Valve_{n}", range: [1, 3], safe: 1}
-  - {signal: emergency, address: Emergency, safe: 1}
+  - {signal: emergency, address: Emergency, scale: -1, offset: 1, safe: 1}  # de-energise to brake
   - {signal: gateway_life, address: GatewayLife}

@@ -14,7 +14,8 @@ signals:
   - {signal: watchdog_tripped, address: 10, type: bool8}
   - {signal: board_life, address: 11, type: uint8}
 
-  - {signal: cylinder_demand, address: 0, scale: 0.1 kPa, range: [0 kPa, 900 kPa], safe: 420 kPa, hybrid: true}
+  # At a raw zero, the cylinder brakes.
+  - {signal: cylinder_demand, address: 0, scale: -0.1 kPa, offset: 420 kPa, range: [0 kPa, 900 kPa], safe: 420 kPa, hybrid: true}
   - {signal: twin_wheel_speed, index: 1-8, address: 2, scale: 0.01 km/h, safe: 0, hybrid: true}
   - {signal: valve, address: 18, type: uint8, range: [1, 3], safe: 1, hybrid: true}
   - {signal: gateway_life, address: 19, type: uint8}

@@ -19,7 +19,7 @@ signals:
   # Output registers of brakes
   - {signal: cylinder_demand, index: 1-24, board: brakes, address: 0x0800, type: uint16, scale: 0.1 kPa, range: [0 kPa, 900 kPa], safe: 420 kPa}
   - {signal: valve, index: 1-24, board: brakes, address: 0x0818, type: uint8, range: [1, 3], safe: 1}
-  - {signal: emergency, board: brakes, address: 0x0830, type: bool8, safe: 1}
+  - {signal: emergency, board: brakes, address: 0x0830, type: bool8, scale: -1, offset: 1, safe: 1}  # de-energise to brake
   - {signal: gateway_life, board: brakes, address: 0x0831, type: uint8}
   # Input registers of traction
   - {signal: motor_torque, index: 5-20, board: traction, address: 0x0000, type: int16, scale: 0.1 Nm, range: [-2000 Nm, 2000 Nm]}

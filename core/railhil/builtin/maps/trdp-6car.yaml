@@ -24,5 +24,5 @@ signals:
   - {signal: traction_torque, index: 5-20, address: 48, type: uint16, scale: 0.1 Nm, range: [0 Nm, 2000 Nm], safe: 0 Nm}
   - {signal: regeneration_torque, index: 5-20, address: 80, type: uint16, scale: 0.1 Nm, range: [0 Nm, 2000 Nm], safe: 0 Nm}
   - {signal: valve, index: 1-24, address: 112, type: uint8, range: [1, 3], safe: 1}
-  - {signal: emergency, address: 136, type: bool8, safe: 1}
+  - {signal: emergency, address: 136, type: bool8, scale: -1, offset: 1, safe: 1}  # de-energise to brake
   - {signal: gateway_life, address: 137, type: uint8}

@@ -1,6 +1,7 @@
 """What the built-in drivers share: addresses, options and errors."""
 
 import re
+import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -22,6 +23,15 @@ def endpoint(address: str, default_port: int) -> tuple[str, int]:
         cause = f"'{address}' is not HOST:PORT" if address else "is missing"
         raise ValueError(f"{cause}; write it like '192.168.1.10:{default_port}'")
     return match[1], int(match[2] or default_port)
+
+
+def resolved(address: str, default_port: int) -> str:
+    """One spelling for all the names of one endpoint."""
+    try:
+        host, port = endpoint(address, default_port)
+        return f"{socket.gethostbyname(host)}:{port}"
+    except (ValueError, OSError):
+        return address
 
 
 def address_problems(address: str, default_port: int, *place: str) -> Iterator[Problem]:

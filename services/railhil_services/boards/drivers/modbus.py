@@ -15,7 +15,16 @@ from railhil.frames import Floats
 from railhil.model import units as u
 from railhil.model.base import Model
 from railhil_services.boards.channel import Channel
-from railhil_services.boards.driver import BadFrame, BoardError, Device, Driver, Problem, Wiring
+from railhil_services.boards.driver import (
+    BadFrame,
+    BoardError,
+    Device,
+    Driver,
+    Problem,
+    SecondWriter,
+    WatchdogExpired,
+    Wiring,
+)
 from railhil_services.boards.drivers import beckhoff, common
 from railhil_services.boards.drivers.image import Image
 from railhil_services.boards.drivers.modbus_device import ModbusDevice
@@ -28,12 +37,22 @@ _REFUSALS = {
     beckhoff.ILLEGAL_ADDRESS: "it has no such register",
     beckhoff.ILLEGAL_VALUE: "it does not take this value",
     beckhoff.DEVICE_FAILURE: "its watchdog has expired, or it has failed",
-    beckhoff.BUSY: "it is busy",
+    beckhoff.BUSY: "it is busy, as when another master has its outputs",
 }
 
 
-class _Busy(BoardError):
+_READ_BACK_EVERY = 10  # writes
+
+
+class _Refusal(BoardError):
+    answered = True
+
+
+class _Busy(_Refusal):
     pass
+
+
+_KINDS = {beckhoff.BUSY: _Busy, beckhoff.DEVICE_FAILURE: WatchdogExpired}
 
 
 class ModbusOptions(Model):
@@ -71,7 +90,9 @@ class ModbusDriver(Driver):
         host, port = common.endpoint(wiring.board.address, beckhoff.PORT)
         self._client = ModbusTcpClient(host, port=port, timeout=wiring.board.timeout, retries=0)
         self._watchdog_ms: int | None = None  # as it was set on arming
-        self._redialled = False
+        self._redialled = self._reads_back = False
+        self._written: list[int] = []  # the first block, as it was last confirmed
+        self._writes_since_look = 0
 
     @classmethod
     def check(cls, wiring: Wiring) -> Iterator[Problem]:
@@ -85,6 +106,10 @@ class ModbusDriver(Driver):
             elif is_beckhoff and channel in wiring.outputs and not all(r in beckhoff.OUTPUTS for r in (first, last)):
                 cause = "lies outside a Beckhoff coupler's outputs, 0x0800 to 0x0FFF"
                 yield Problem(f"{channel.name} {cause}; for another make, set the option watchdog: untouched", channel)
+
+    @classmethod
+    def target(cls, wiring: Wiring) -> str:
+        return f"modbus {common.resolved(wiring.board.address, beckhoff.PORT)} {wiring.board.options.get('unit', 1)}"
 
     @classmethod
     def device(cls, wiring: Wiring) -> Device:
@@ -103,6 +128,7 @@ class ModbusDriver(Driver):
         self._client.close()
 
     def arm(self) -> None:
+        self._written = []
         if self._options.watchdog is None or not self._writes:
             return
         time = round(self._options.watchdog * 1000)
@@ -135,11 +161,29 @@ class ModbusDriver(Driver):
         if self._redialled:
             self._check_watchdog()
         registers = np.frombuffer(self._outputs.encode(raw), ">u2")
+        written, self._written = self._written, []
+        self._writes_since_look += 1
+        if written and self._writes_since_look >= _READ_BACK_EVERY:
+            self._writes_since_look = 0
+            self._look_for_a_second_writer(written)
         for block in self._writes:
             values = registers[block.start : block.stop].tolist()
             reply = self._ask("write", self._client.write_registers, block.start, values=values)
             if (reply.address, reply.count) != (block.start, len(block)):
                 raise BadFrame(f"the reply to a write at 0x{block.start:04X} confirms other registers")
+        self._written = registers[self._writes[0].start : self._writes[0].stop].tolist() if self._writes else []
+
+    def _look_for_a_second_writer(self, written: list[int]) -> None:
+        """Not every make gives its outputs back here, so a board is trusted to once it has. Zeros are its fall-back."""
+        try:
+            found = self._ask("read", self._client.read_holding_registers, self._writes[0].start, count=len(written))
+        except (_Refusal, WatchdogExpired):
+            return
+        if len(found.registers) != len(written) or not any(found.registers):
+            return
+        if found.registers != written and self._reads_back:
+            raise SecondWriter("its outputs are not as the gateway wrote them: someone else is writing to it")
+        self._reads_back |= found.registers == written
 
     def _check_watchdog(self) -> None:
         """A coupler that has restarted takes outputs again, but with its slow default watchdog."""
@@ -162,6 +206,6 @@ class ModbusDriver(Driver):
             raise BoardError(f"{failed}: {cause}") from None
         if reply.isError():
             code = reply.exception_code
-            kind = _Busy if code == beckhoff.BUSY else BoardError
+            kind = _KINDS.get(code, _Refusal)
             raise kind(f"{failed}: {_REFUSALS.get(code, 'it refuses')} (exception {code})")
         return reply

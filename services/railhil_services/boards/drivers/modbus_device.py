@@ -7,7 +7,6 @@ import time
 from collections.abc import Callable, Sequence
 
 from railhil.frames import Floats
-from railhil_services.boards.channel import Scaling
 from railhil_services.boards.driver import Device, Wiring
 from railhil_services.boards.drivers import beckhoff, common
 from railhil_services.boards.drivers.image import Image
@@ -59,10 +58,8 @@ class ModbusDevice(Device):
     def __init__(self, wiring: Wiring, clock: Callable[[], float] = time.monotonic) -> None:
         self._inputs, self._outputs = Image(wiring.inputs, 2), Image(wiring.outputs, 2)
         self._first_output = min((int(channel.address) for channel in wiring.outputs), default=0)
-        scaling = Scaling(wiring.outputs)
-        self._safe = self._outputs.encode(scaling.to_raw(scaling.safe))
         self._input_image: bytes | None = None
-        self._output_image, self._written = bytearray(self._safe), False
+        self._output_image, self._written = bytearray(self._outputs.size), False
         self._watchdog, self._lock = _Watchdog(clock), threading.Lock()
         with common.listening(wiring):
             self._server = TcpServer(common.endpoint(wiring.board.address, beckhoff.PORT), self._serve)
@@ -100,7 +97,7 @@ class ModbusDevice(Device):
         try:
             with self._lock:
                 if self._watchdog.expired:
-                    self._output_image[:] = self._safe
+                    self._output_image[:] = bytes(self._outputs.size)
                 return bytes([function]) + self._carry_out(function, body)
         except _Refused as refusal:
             return bytes([function | 0x80, refusal.args[0]])

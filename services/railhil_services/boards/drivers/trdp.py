@@ -108,6 +108,11 @@ class TrdpDriver(Driver):
         yield from (*problems, *wrong)
 
     @classmethod
+    def target(cls, wiring: Wiring) -> str:
+        com_id = wiring.board.options.get("output_com_id", TrdpOptions.model_fields["output_com_id"].default)
+        return f"trdp {common.resolved(wiring.board.address, PORT)} {com_id}"
+
+    @classmethod
     def emulated(cls, board: Board, ports: Iterator[int]) -> Board:
         moved = super().emulated(board, ports)
         return moved.model_copy(update={"options": board.options | {"listen": f"127.0.0.1:{next(ports)}"}})

@@ -31,6 +31,7 @@ class Channel(NamedTuple):
     wago: bool = False
     hybrid: bool = False
     entry: int = 0
+    bits: int | None = None  # its width, where that is less than its type's
 
     @property
     def name(self) -> str:
@@ -39,6 +40,11 @@ class Channel(NamedTuple):
     @property
     def dtype(self) -> np.dtype:
         return np.dtype("uint8" if self.type == "bool8" else self.type)
+
+    @property
+    def life_modulus(self) -> int:
+        """A counter may be narrower than a byte."""
+        return min(LIFE_MODULUS, 2 ** (self.bits or 8))
 
     def addresses(self, address_bytes: int) -> range:
         """Those that it takes up, where addresses are numbers."""
@@ -51,7 +57,7 @@ class Channel(NamedTuple):
         if SIGNALS[self.signal].output:
             values.append(self.safe)
         if self.signal.endswith("_life"):
-            values += [0, LIFE_MODULUS - 1]
+            values += [0, self.life_modulus - 1]
         if self.signal == "valve" and not math.isfinite(self.high):  # without a range, it is sent every state
             values += [APPLY, VENT]
         return [(value - self.offset) / self.scale for value in values if math.isfinite(value)]

@@ -56,12 +56,14 @@ class Problem(NamedTuple):
     cause: str
     channel: Channel | None = None
     place: tuple[str, ...] = ()
+    doubtful: bool = False  # only a warning: the map still loads
 
 
 class Driver(ABC):
     """The gateway's end. One thread uses it, and may block for up to the board's timeout in any call.
 
-    Raw values are floats, in the order of the wiring's channels. Until `write` is first called, a driver must send
+    Raw values are floats, in the order of the wiring's channels; NaN is an input that is not available.
+    Until `write` is first called, a driver must send
     nothing that changes the board.
     """
 
@@ -69,6 +71,8 @@ class Driver(ABC):
     address_bytes: ClassVar[int | None] = 1
     # A plain coupler has no life counter, but its answer to each request shows that it lives.
     answers_requests: ClassVar[bool] = False
+    # Likewise, a board whose frames come by themselves, and stop when it dies, may do without.
+    sends_cyclically: ClassVar[bool] = False
 
     def __init__(self, wiring: Wiring) -> None:
         self.wiring = wiring
@@ -77,6 +81,11 @@ class Driver(ABC):
     def check(cls, wiring: Wiring) -> Iterator[Problem]:
         """What only this protocol knows to be wrong. It touches no board. Overlaps are found elsewhere."""
         yield from ()
+
+    @classmethod
+    def refined(cls, wiring: Wiring) -> Wiring:
+        """With what only the protocol knows of its channels, such as a counter's `bits`. It is called before `check`."""
+        return wiring
 
     @classmethod
     def target(cls, wiring: Wiring) -> str:
@@ -107,6 +116,10 @@ class Driver(ABC):
     @abstractmethod
     def write(self, raw: Floats) -> None:
         """Rounds and saturates to each channel's type."""
+
+    def heard_instead(self) -> str:
+        """What has lately come in place of the inputs, such as "comId 2001 from 10.0.0.7". Any thread may ask."""
+        return ""
 
     def arm(self) -> None:  # noqa: B027 - most protocols need nothing
         """Before the first write: set up and reset the board's own watchdog."""

@@ -7,7 +7,6 @@ import numpy as np
 
 from railhil.frames import Floats
 from railhil.model.faults import BoardFault
-from railhil.model.signals import LIFE_MODULUS
 from railhil_services.boards.channel import WAGO_BROKEN_WIRE, Scaling
 from railhil_services.boards.driver import Wiring, find_driver
 from railhil_services.boards.routing import Arrays, Routing, position
@@ -62,13 +61,13 @@ class EmulatedBoard:
         delay = max((fault.delay for fault, _ in self._faults if fault.kind == "delay"), default=0.0)
         self._device.unplugged, self._device.corrupt = "dropout" in kinds, "bad_checksum" in kinds
         self._device.reply_delay = delay
-        self._life_sent = (self._life_sent + ("frozen_life" not in kinds)) % LIFE_MODULUS
+        self._life_sent += "frozen_life" not in kinds
 
         values = np.zeros(len(self.wiring.inputs))
         self._to_wire.gather(arrays, values)
         for signal, value in (("board_life", self._life_sent), ("watchdog_tripped", self.tripped)):
             if (place := position(self.wiring.inputs, signal)) is not None:
-                values[place] = value
+                values[place] = value % self.wiring.inputs[place].life_modulus
         self._published = self._damaged(self._in.to_raw(np.where(np.isnan(values), 0.0, values)))
         self._delayed.append((now, self._published))
         due = None

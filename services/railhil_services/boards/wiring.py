@@ -96,11 +96,15 @@ def load_plan(name: str | Path, folder: Path | None = None) -> Plan:
 
     boards = []
     problems: list[tuple[Key, str]] = []
+    suspect: list[tuple[Key, str]] = []
     for board_name in io.boards:
         driver = _driver(document, board_name, io)
-        wiring = _wire(document, io, board_name, driver, folder.resolve())
+        wiring = driver.refined(_wire(document, io, board_name, driver, folder.resolve()))
         boards.append(wiring)
         problems += _problems_of_board(wiring, driver)
+        for found in driver.check(wiring):
+            key = ("signals", found.channel.entry, "address") if found.channel else ("boards", board_name, *found.place)
+            (suspect if found.doubtful else problems).append((key, found.cause))
     plan = Plan(io, tuple(boards))
     problems += [(("signals", channel.entry, "index"), cause) for channel, cause in plan.misfit(layout)]
     problems += _mapped_twice(plan)
@@ -108,7 +112,7 @@ def load_plan(name: str | Path, folder: Path | None = None) -> Plan:
         problems += [(("signals",), f"not mapped: {gap}") for gap in gaps]
     if problems:
         raise InputError("\n".join(_lines(document, problems)))
-    return replace(plan, warnings=_lines(document, list(doubts(boards))))
+    return replace(plan, warnings=_lines(document, [*suspect, *doubts(boards)]))
 
 
 def _lines(document: Document, problems: list[tuple[Key, str]]) -> tuple[str, ...]:
@@ -166,13 +170,8 @@ def _problems_of_board(wiring: Wiring, driver: type[Driver]) -> Iterator[tuple[K
                 if (other := taken.setdefault(cell, channel)) is not channel:
                     yield ("signals", channel.entry, "address"), f"{channel.name} overlaps {other.name} at {cell}"
     signals = {channel.signal for channel in (*wiring.inputs, *wiring.outputs)}
-    if "board_life" not in signals and not driver.answers_requests:
+    if "board_life" not in signals and not (driver.answers_requests or driver.sends_cyclically):
         yield ("boards", wiring.name), "needs the signal board_life, or a board that froze would go unnoticed"
-    for found in driver.check(wiring):
-        yield (
-            ("signals", found.channel.entry, "address") if found.channel else ("boards", wiring.name, *found.place),
-            found.cause,
-        )
 
 
 def _unreachable(channel: Channel) -> Iterator[tuple[Key, str]]:

@@ -6,7 +6,6 @@ import time
 from enum import Enum, auto
 
 from railhil.frames import Floats
-from railhil.model.signals import LIFE_MODULUS
 from railhil_services.boards.channel import Scaling
 from railhil_services.boards.driver import BadFrame, BoardError, SecondWriter, WatchdogExpired, Wiring, find_driver
 from railhil_services.boards.pulse import Pulse
@@ -136,7 +135,10 @@ class BoardWorker:
         if age - stall <= timeout:
             return ""
         excused = age - stall < 2 * timeout and stall > timeout / 2
-        return _after_a_stall(stall, "it is not back") if excused else self._complaint or "it is silent"
+        if excused:
+            return _after_a_stall(stall, "it is not back")
+        other = self._driver.heard_instead()
+        return self._complaint or (f"it is silent; heard instead: {other}" if other else "it is silent")
 
     def _work(self) -> None:
         scheduling.ask_for_priority(True)  # the loop needs the interpreter back from this thread
@@ -197,7 +199,9 @@ class BoardWorker:
         self._note_stall(command)
         values = (self.safe if command is None or self.stalled else command[0]).copy()
         if self._gateway_life is not None:
-            values[self._gateway_life] = self._life_sent = (self._life_sent + 1) % LIFE_MODULUS
+            values[self._gateway_life] = self._life_sent = (self._life_sent + 1) % self.wiring.outputs[
+                self._gateway_life
+            ].life_modulus
         return self._out.to_raw(values)
 
     def _note_stall(self, command: tuple[Floats, float] | None) -> None:

@@ -13,12 +13,12 @@ from can.interfaces.socketcand import SocketCanDaemonBus
 from railhil.frames import Floats
 from railhil_services.boards.driver import BadFrame, Device, Wiring
 from railhil_services.boards.drivers import common
-from railhil_services.boards.drivers.dbc import Frames
+from railhil_services.boards.drivers.can_frames import Frames
 from railhil_services.boards.drivers.tcp_server import TcpServer, hang_up
 
 PORT = 29536
 _SEND = re.compile(rb"\s*< send ([0-9A-Fa-f]{1,8}) [0-9A-Fa-f]{1,2}((?: [0-9A-Fa-f]{1,2})*) +")
-_LONGEST_COMMAND = 256
+_LONGEST_COMMAND = 512
 _MOST_WAITING = 4096  # frames
 
 

@@ -57,7 +57,6 @@ def test_a_map_that_is_not_safe_at_zero_loads_with_a_warning(tmp_path, old, new,
         (", safe: 420 kPa", "", "every output needs a safe value"),
         ("offset: 1, safe: 1", "offset: 1, safe: 0", "the only safe value of emergency is 1"),
         ("signal: car_mass", "signal: carmass", "did you mean 'car_mass'?"),
-        ("signal: board_life", "signal: watchdog_tripped", "needs the signal board_life"),
         ("driver: trdp", "driver: trpd", "did you mean 'trdp'?"),
         ("format: 1", "format: 7", "reads format 1"),
     ],
@@ -67,6 +66,12 @@ def test_a_mistake_is_named_with_its_line(tmp_path, old, new, message):
     (tmp_path / "map.yaml").write_text(TRDP.replace(old, new))
     with pytest.raises(InputError, match=rf"map\.yaml, line \d+: .*{re.escape(message)}"):
         load_plan(tmp_path / "map.yaml")
+
+
+def test_a_cyclic_board_without_a_life_counter_loads_with_a_warning(tmp_path):
+    (path := tmp_path / "map.yaml").write_text(re.sub(r".*signal: board_life.*\n", "", TRDP))
+    (told,) = load_plan(path).warnings
+    assert re.search(r"map\.yaml, line \d+: boards\.unit: has no board_life.*frozen", told)
 
 
 def test_a_converter_takes_no_offset(tmp_path):

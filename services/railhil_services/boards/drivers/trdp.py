@@ -1,111 +1,41 @@
-"""TRDP process data over UDP: one pushed dataset each way."""
+"""TRDP process data over UDP: for each board, one pushed dataset each way, by unicast or multicast."""
 
-import socket
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, suppress
-from typing import Annotated
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import ClassVar
+from weakref import WeakValueDictionary
 
-from pydantic import Field
-
+from railhil.errors import RigError
 from railhil.frames import Floats
-from railhil.model.base import Model
 from railhil.model.iomap import Board
-from railhil_services.boards.driver import BadFrame, BoardError, Device, Driver, Problem, Wiring
+from railhil_services.boards.driver import BadFrame, BoardError, Device, Driver, Problem, SecondWriter, Wiring
 from railhil_services.boards.drivers import common
-from railhil_services.boards.drivers.image import Image
-from railhil_services.boards.drivers.trdp_frame import HEADER_BYTES, MAX_DATASET, Frame, SequenceFilter, pack, parse
-
-PORT = 17224
-_MOST_FRAMES = 1000  # in one call, so that a flood cannot hold the caller
-
-ComId = Annotated[int, Field(strict=True, ge=1, lt=2**32)]
-
-
-class TrdpOptions(Model):
-    listen: str  # the gateway's HOST:PORT, to which the board sends
-    input_com_id: ComId = 1001
-    output_com_id: ComId = 1002
-
-
-class _Link:
-    """Either end of the exchange."""
-
-    def __init__(self, wiring: Wiring, at_board: bool) -> None:
-        options = TrdpOptions.model_validate(wiring.board.options)
-        gateway = options.listen, options.input_com_id, Image(wiring.inputs)
-        board = wiring.board.address, options.output_com_id, Image(wiring.outputs)
-        here, self._com_id_in, self._image_in = board if at_board else gateway
-        there, self._com_id_out, self._image_out = gateway if at_board else board
-        local, (host, port) = common.endpoint(here, PORT), common.endpoint(there, PORT)
-        self._peer = "127.0.0.1" if host == "0.0.0.0" else socket.gethostbyname(host), port
-        self._filter, self._sequence = SequenceFilter(wiring.board.timeout), 0
-        self._newest: bytes | None = None
-        with ExitStack() as opened:
-            self._receiver = opened.enter_context(socket.socket(type=socket.SOCK_DGRAM))
-            self._sender = opened.enter_context(socket.socket(type=socket.SOCK_DGRAM))
-            self._receiver.bind(local)
-            self._receiver.setblocking(False)
-            self._sender.bind((local[0], 0))
-            self._sender.settimeout(wiring.board.timeout)
-            self.close = opened.pop_all().close
-
-    def send(self, raw: Floats, damaged: bool = False) -> None:
-        data = bytearray(pack(Frame(self._sequence, self._com_id_out, self._image_out.encode(raw))))
-        self._sequence = (self._sequence + 1) % 2**32
-        if damaged:
-            data[HEADER_BYTES - 1] ^= 0xFF
-        self._sender.sendto(data, self._peer)
-
-    def datagrams(self) -> Iterator[bytes]:
-        """All that wait from the peer's host. Its source port is ephemeral, and says nothing."""
-        with suppress(BlockingIOError):
-            for _ in range(_MOST_FRAMES):
-                data, (host, _port) = self._receiver.recvfrom(2048)
-                if host == self._peer[0]:
-                    yield data
-
-    def receive(self) -> Floats | None:
-        """A good frame that came with a bad one is kept for the next call."""
-        bad = None
-        for data in self.datagrams():
-            try:
-                self._take(parse(data))
-            except BadFrame as error:
-                bad = error
-        if bad:
-            raise bad
-        newest, self._newest = self._newest, None
-        return None if newest is None else self._image_in.decode(newest)
-
-    def _take(self, frame: Frame) -> None:
-        if (frame.com_id, frame.type, frame.topology) != (self._com_id_in, b"Pd", (0, 0)):
-            return
-        if len(frame.dataset) < self._image_in.size:
-            raise BadFrame(f"comId {frame.com_id} has {len(frame.dataset)} bytes; the map needs {self._image_in.size}")
-        if self._filter.accepts(frame.sequence, time.monotonic()):
-            self._newest = frame.dataset
+from railhil_services.boards.drivers.trdp_link import Link
+from railhil_services.boards.drivers.trdp_options import PORT, Endpoint, TrdpOptions, problems, problems_together
+from railhil_services.boards.drivers.trdp_port import End
 
 
 class TrdpDriver(Driver):
     """An address is a byte offset in the dataset."""
 
-    _link: _Link | None = None
+    sends_cyclically = True
+
+    # Who in this process last sent each comId to each address. By unicast, nobody would hear the other.
+    _writers: ClassVar[WeakValueDictionary[tuple[Endpoint, int], "TrdpDriver"]] = WeakValueDictionary()
+
+    _link: Link | None = None
+    _written_at = -float("inf")
+    _just_reported = False
 
     @classmethod
     def check(cls, wiring: Wiring) -> Iterator[Problem]:
-        for channel in (*wiring.inputs, *wiring.outputs):
-            if int(channel.address) < 0 or channel.addresses(1).stop > MAX_DATASET:
-                yield Problem(f"{channel.name} lies outside a dataset's bytes 0 to {MAX_DATASET - 1}", channel)
-        problems = [*common.address_problems(wiring.board.address, PORT, "address")]
-        if not (wrong := common.option_problems(TrdpOptions, wiring)):
-            options = TrdpOptions.model_validate(wiring.board.options)
-            problems += common.address_problems(options.listen, PORT, "options", "listen")
-            if not problems and common.endpoint(options.listen, PORT) == common.endpoint(wiring.board.address, PORT):
-                yield Problem("is the board's address; it should be the gateway's", place=("options", "listen"))
-            if options.input_com_id == options.output_com_id:
-                yield Problem("should differ from input_com_id", place=("options", "output_com_id"))
-        yield from (*problems, *wrong)
+        return problems(wiring)
+
+    @classmethod
+    def check_together(cls, wirings: Sequence[Wiring]) -> Iterator[tuple[Wiring, Problem]]:
+        """What is wrong between the TRDP boards of one map."""
+        return problems_together(wirings)
 
     @classmethod
     def target(cls, wiring: Wiring) -> str:
@@ -115,7 +45,8 @@ class TrdpDriver(Driver):
     @classmethod
     def emulated(cls, board: Board, ports: Iterator[int]) -> Board:
         moved = super().emulated(board, ports)
-        return moved.model_copy(update={"options": board.options | {"listen": f"127.0.0.1:{next(ports)}"}})
+        kept = {key: value for key, value in board.options.items() if key not in ("source", "interface")}
+        return moved.model_copy(update={"options": kept | {"listen": f"127.0.0.1:{next(ports)}"}})
 
     @classmethod
     def device(cls, wiring: Wiring) -> Device:
@@ -124,47 +55,83 @@ class TrdpDriver(Driver):
     def open(self) -> None:
         self.close()
         with common.board_errors(f"listen on {self.wiring.board.options['listen']} for {self.wiring.board.address}"):
-            self._link = _Link(self.wiring, at_board=False)
+            self._link = Link(self.wiring, End.GATEWAY)
 
     def close(self) -> None:
-        link, self._link = self._link, None
+        link, self._link, self._written_at = self._link, None, -float("inf")
         if link:
             link.close()
 
     def read(self) -> Floats | None:
+        link = self._opened()
         with common.board_errors("receive"):
-            return self._opened().receive()
+            link.deliver()
+        self._report_second_writer(link)
+        return link.collect()
 
     def write(self, raw: Floats) -> None:
         common.refuse_nan(self.wiring, raw)
+        if not self.wiring.outputs:
+            return
+        link = self._opened()
         with common.board_errors(f"send to {self.wiring.board.address}"):
-            if self.wiring.outputs:
-                self._opened().send(raw)
+            link.send(raw)
+        last = self._writers.get(stream := (link.destination, link.com_id), self)
+        if last is not self and last._is_writing():
+            link.watch.other = f"board {last.wiring.name}"
+        self._writers[stream], self._written_at = self, time.monotonic()
 
-    def _opened(self) -> _Link:
+    def heard_instead(self) -> str:
+        return link.inbox.heard_instead() if (link := self._link) else ""
+
+    def _is_writing(self) -> bool:
+        return time.monotonic() - self._written_at <= self.wiring.board.timeout
+
+    def _report_second_writer(self, link: Link) -> None:
+        """Only while we write too, and never twice running, so that the inputs still get through."""
+        if self._just_reported:
+            self._just_reported = False
+        elif other := link.watch.other:
+            link.watch.other = ""
+            if self._is_writing():
+                self._just_reported = True
+                raise SecondWriter(
+                    f"its output comId {link.com_id} also comes from {other}: someone else is writing to it"
+                )
+
+    def _opened(self) -> Link:
         if self._link is None:
             raise BoardError("is not connected")
         return self._link
 
 
 class TrdpDevice(Device):
+    # Who in this process sends each comId, from which host and to where. Two would overwrite each other.
+    _publishers: ClassVar[WeakValueDictionary[tuple[str, Endpoint, int], "TrdpDevice"]] = WeakValueDictionary()
+
     def __init__(self, wiring: Wiring) -> None:
         with common.listening(wiring):
-            self._link = _Link(wiring, at_board=True)
+            self._link = link = Link(wiring, End.BOARD)
+        self._name, self._stream = wiring.name, (link.own_host, link.destination, link.com_id)
+        if (other := self._publishers.setdefault(self._stream, self)) is not self:
+            link.close()
+            cause = f"board {other._name} already sends comId {link.com_id} from there"
+            raise RigError(f"board {wiring.name} cannot listen on {wiring.board.address}: {cause}")
 
     def publish(self, raw: Floats) -> None:
         if not self.unplugged:
             with suppress(OSError):  # a board goes on sending whether or not anyone can hear it
-                self._link.send(raw, self.corrupt)
+                self._link.send(raw, damaged=self.corrupt)
 
     def collect(self) -> Floats | None:
-        if self.unplugged:
-            list(self._link.datagrams())  # lost, and not merely late
-            return None
+        self._link.deliver()
         try:
-            return self._link.receive()
+            raw = self._link.collect()
         except BadFrame:
             return None
+        return None if self.unplugged else raw  # lost, and not merely late
 
     def close(self) -> None:
+        if self._publishers.get(self._stream) is self:
+            del self._publishers[self._stream]
         self._link.close()

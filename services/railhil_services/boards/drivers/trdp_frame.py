@@ -48,12 +48,17 @@ def parse(data: bytes) -> Frame:
 
 
 class SequenceFilter:
-    """Passes only a greater counter. Zero, or a timeout since the last one passed, means that the sender restarted."""
+    """Passes only a greater counter. Zero, or a timeout since the last one passed, means that the sender restarted.
 
-    def __init__(self, timeout: float) -> None:
-        self._timeout, self._last, self._passed_at = timeout, -1, 0.0
+    With `must_change`, a counter that stands still never passes again, at zero or after a timeout either.
+    """
+
+    def __init__(self, timeout: float, *, must_change: bool = False) -> None:
+        self._timeout, self._must_change, self._last, self._passed_at = timeout, must_change, -1, 0.0
 
     def accepts(self, sequence: int, now: float) -> bool:
+        if self._must_change and sequence == self._last:
+            return False
         if 0 < sequence <= self._last and now - self._passed_at <= self._timeout:
             return False
         self._last, self._passed_at = sequence, now

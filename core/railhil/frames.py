@@ -156,6 +156,14 @@ class Residuals:
 
 
 @dataclass(slots=True)
+class UnitStatus:
+    board: str
+    role: str
+    axles: Ints
+    reaction_time: float
+
+
+@dataclass(slots=True)
 class Actuation:
     applied: Applied
     timing: Timing
@@ -165,6 +173,7 @@ class Actuation:
     measured_pressure: Floats = field(default_factory=lambda: np.zeros(0))
     residuals: Residuals | None = None
     running_out: bool = False
+    units: list[UnitStatus] = field(default_factory=list)
 
 
 @dataclass(slots=True)

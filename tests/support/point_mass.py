@@ -1,11 +1,11 @@
-"""The least time over a line, by TrainRuns.jl's conventions: a point mass whose forces act at once."""
+"""The least time over a line, by TrainRuns.jl's conventions: a point mass with forces that act at once, by 20 m."""
 
 import numpy as np
 
 from railhil.model.layout import Layout
 
 
-def least_time(scenario, step=1.0):
+def least_time(scenario, step=20.0):
     """A pass backwards for braking, then one forwards under power. Only the train's data is shared with the driver."""
     layout, train, sections = Layout(scenario.train), scenario.train, scenario.track.profile
     front = np.arange(0, scenario.track.stops[-1] + step, step)

@@ -22,7 +22,7 @@ def _indices(given: Any) -> Any:
     return given if isinstance(given, list | tuple) else [given]
 
 
-def _address(given: Any) -> Any:
+def hexadecimal(given: Any) -> Any:
     return int(given, 16) if isinstance(given, str) and re.fullmatch(r"0[xX][0-9a-fA-F]{1,8}", given) else given
 
 
@@ -39,18 +39,34 @@ class Entry(Model):
     signal: str
     index: Annotated[tuple[Count, ...], Field(min_length=1, max_length=8 * MAX_CARS), BeforeValidator(_indices)] = (1,)
     board: str | None = None  # may be left out if there is only one
-    address: Annotated[Annotated[int, Field(strict=True)] | str, BeforeValidator(_address)]
+    address: Annotated[Annotated[int, Field(strict=True)] | str, BeforeValidator(hexadecimal)]
+    stride: Annotated[int, Field(strict=True, ge=1, le=65535)] | None = None  # in addresses; with `bit`, in bits
+    table: Literal["coils", "discrete_inputs"] | None = None  # of Modbus, in place of its registers
     type: RawType = "int16"
+    bit: Annotated[int, Field(strict=True, ge=0, le=31)] | None = None  # of the type, from its least significant
+    bits: Annotated[int, Field(strict=True, ge=1, le=32)] | None = None  # the field's width, from `bit` up
     byte_order: ByteOrder = "big"
     scale: str | None = None
     offset: str = "0"
     range: tuple[str, str] | None = None  # an input outside it is invalid; an output is held within it
-    converter: Literal["wago-750-455"] | None = None  # 4 to 20 mA span `range`, in place of scale and offset
+    # In place of scale and offset: 4 to 20 mA that span `range`, or two bits that are 01 for false and 10 for true.
+    converter: Literal["wago-750-455", "antivalent"] | None = None
     safe: str | None = None
     hybrid: bool = False  # it is real in the hybrid source too
 
+    @property
+    def in_hertz(self) -> bool:
+        """A wheel speed as the frequency of its teeth. `value` then gives Hz."""
+        return self.signal == "twin_wheel_speed" and u.normalise(self.scale or "").endswith("Hz")
+
+    @property
+    def width(self) -> int | None:
+        """In bits, where it is not the type's own."""
+        return self.bits or (None if self.bit is None else 2 if self.converter == "antivalent" else 1)
+
     def value(self, text: str) -> float:
-        return u.parse(text, SIGNALS[self.signal].unit, SIGNALS[self.signal].example)
+        kind = SIGNALS[self.signal]
+        return u.parse(text, *(("Hz", "0.1 Hz") if self.in_hertz else (kind.unit, kind.example)))
 
     @model_validator(mode="after")
     def _units(self) -> Self:
@@ -67,12 +83,25 @@ class Entry(Model):
         if self.range and self.value(self.range[0]) >= self.value(self.range[1]):
             raise problem("should run from low to high", "range")
         scaled = self.scale or self.value(self.offset)
-        if self.converter and (scaled or not self.range or kind.output or self.type != "uint16"):
+        if self.converter == "antivalent" and (scaled or self.range or kind.unit or self.bits):
+            raise problem("is for a signal that is true or false, with no scale, offset, range or bits", "converter")
+        if self.converter == "wago-750-455" and (scaled or not self.range or kind.output or self.type != "uint16"):
             raise problem("is for an input of type uint16, with a range and no scale or offset", "converter")
         if kind.unit and not (self.scale or self.converter):
             raise problem(f"is missing; write what one count is worth, like '{kind.example}'", "scale")
         self._check_safe()
+        self._check_bits()
         return self
+
+    def _check_bits(self) -> None:
+        if self.table and (self.width or self.converter):
+            raise problem("has one bit at each address, so it takes no bit, bits or converter", "table")
+        if self.table == "discrete_inputs" and SIGNALS[self.signal].output:
+            raise problem("cannot be written; an output needs `coils`", "table")
+        if self.width and (self.type.startswith("float") or self.converter == "wago-750-455"):
+            raise problem("needs a type of whole numbers", "bits" if self.bit is None else "bit")
+        if self.width and (self.bit or 0) + self.width > (most := int(self.type.lstrip("boluint"))):
+            raise problem(f"{self.type} has only bits 0 to {most - 1}", "bits" if self.bit is None else "bit")
 
     def _check_safe(self) -> None:
         kind = SIGNALS[self.signal]
@@ -103,6 +132,7 @@ class IoMap(Model):
     description: str = ""
     train: str  # built in, or a path: what `railhil check` holds the map against
     tolerance: Tolerance = Field(default_factory=Tolerance)
+    lead_acceleration: Annotated[u.Acceleration, Field(ge=0.1)] = 3.0  # before and after a run
     boards: Annotated[dict[str, Board], Field(min_length=1)]
     signals: Annotated[tuple[Entry, ...], Field(min_length=1)]
 

@@ -19,7 +19,7 @@ class Signal(NamedTuple):
     safe: float | None = None  # the only safe value, where there is only one
 
 
-SIGNALS = {
+_SENSORS = {
     "wheel_speed": Signal(False, "axle", "m/s", "0.01 km/h"),
     "acceleration": Signal(False, "car", "m/s2", "0.001 m/s2"),
     "cylinder_pressure": Signal(False, "axle", "Pa", "0.1 kPa"),
@@ -27,18 +27,44 @@ SIGNALS = {
     "motor_torque": Signal(False, "axle", "N*m", "1 Nm"),
     "car_mass": Signal(False, "car", "kg", "10 kg"),
     "regeneration_available": Signal(False, "board", "", "1"),
-    "valve_request": Signal(False, "axle", "", "1"),  # from a real slide-protection unit
+}
+SIGNALS = {
+    **_SENSORS,
+    "balise": Signal(False, "board", "m", "0.01 m"),
+    "handle_brake": Signal(False, "board", "m/s2", "0.001 m/s2"),
+    "handle_traction": Signal(False, "board", "", "0.001"),
+    "handle_emergency": Signal(False, "board", "", "1"),
     "watchdog_tripped": Signal(False, "board", "", "1"),
     "board_life": Signal(False, "board", "", "1"),
     "cylinder_demand": Signal(True, "axle", "Pa", "0.1 kPa"),
     "valve": Signal(True, "axle", "", "1", safe=APPLY),
+    "valve_hold": Signal(True, "axle", "", "1", safe=0),
+    "valve_vent": Signal(True, "axle", "", "1", safe=0),
     "traction_torque": Signal(True, "axle", "N*m", "1 Nm", safe=0),
     "regeneration_torque": Signal(True, "axle", "N*m", "1 Nm", safe=0),
     "emergency": Signal(True, "board", "", "1", safe=1),
     "independent_brake": Signal(True, "board", "", "0.001"),
-    "twin_wheel_speed": Signal(True, "axle", "m/s", "0.01 km/h"),  # to a real slide-protection unit
     "gateway_life": Signal(True, "board", "", "1"),
+    "constant": Signal(True, "board", "", "1"),  # always its safe value
+    # To a real control unit, and back.
+    **{f"twin_{name}": sensor._replace(output=True) for name, sensor in _SENSORS.items()},
+    "brake_demand": Signal(True, "board", "m/s2", "0.001 m/s2"),
+    "traction_demand": Signal(True, "board", "", "0.001", safe=0),
+    "cylinder_request": Signal(False, "axle", "Pa", "0.1 kPa"),
+    "regeneration_request": Signal(False, "axle", "N*m", "1 Nm"),
+    "traction_request": Signal(False, "axle", "N*m", "1 Nm"),
+    "valve_request": Signal(False, "axle", "", "1"),
+    "hold_request": Signal(False, "axle", "", "1"),
+    "vent_request": Signal(False, "axle", "", "1"),
 }
-# Each board has its own of these; every other signal is mapped once.
-HOUSEKEEPING = ("watchdog_tripped", "board_life", "gateway_life")
+# The role that a unit takes on an axle by sending one of these.
+REQUESTS = {
+    **dict.fromkeys(("cylinder_request", "regeneration_request"), "deceleration"),
+    **dict.fromkeys(("valve_request", "hold_request", "vent_request"), "slide"),
+    "traction_request": "readhesion",
+}
+# Inputs whose failure does not trip the rig. A unit's bad request ends in its role's fail-safe instead.
+DISPENSABLE = ("acceleration", "coupler_force", "car_mass", "regeneration_available", "balise", *REQUESTS)
+# Each board has its own of these.
+HOUSEKEEPING = ("watchdog_tripped", "board_life", "gateway_life", "constant")
 LIFE_MODULUS = 256

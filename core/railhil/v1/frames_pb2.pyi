@@ -292,8 +292,20 @@ class Residuals(_message.Message):
     diverged: bool
     def __init__(self, speed: _Optional[float] = ..., acceleration: _Optional[float] = ..., cylinder_pressure: _Optional[float] = ..., diverged: _Optional[bool] = ...) -> None: ...
 
+class UnitStatus(_message.Message):
+    __slots__ = ("board", "role", "axles", "reaction_time")
+    BOARD_FIELD_NUMBER: _ClassVar[int]
+    ROLE_FIELD_NUMBER: _ClassVar[int]
+    AXLES_FIELD_NUMBER: _ClassVar[int]
+    REACTION_TIME_FIELD_NUMBER: _ClassVar[int]
+    board: str
+    role: str
+    axles: _containers.RepeatedScalarFieldContainer[int]
+    reaction_time: float
+    def __init__(self, board: _Optional[str] = ..., role: _Optional[str] = ..., axles: _Optional[_Iterable[int]] = ..., reaction_time: _Optional[float] = ...) -> None: ...
+
 class Actuation(_message.Message):
-    __slots__ = ("header", "applied", "timing", "faults", "source", "seed", "measured_pressure", "residuals", "running_out")
+    __slots__ = ("header", "applied", "timing", "faults", "source", "seed", "measured_pressure", "residuals", "running_out", "units")
     HEADER_FIELD_NUMBER: _ClassVar[int]
     APPLIED_FIELD_NUMBER: _ClassVar[int]
     TIMING_FIELD_NUMBER: _ClassVar[int]
@@ -303,6 +315,7 @@ class Actuation(_message.Message):
     MEASURED_PRESSURE_FIELD_NUMBER: _ClassVar[int]
     RESIDUALS_FIELD_NUMBER: _ClassVar[int]
     RUNNING_OUT_FIELD_NUMBER: _ClassVar[int]
+    UNITS_FIELD_NUMBER: _ClassVar[int]
     header: Header
     applied: Applied
     timing: Timing
@@ -312,7 +325,8 @@ class Actuation(_message.Message):
     measured_pressure: _containers.RepeatedScalarFieldContainer[float]
     residuals: Residuals
     running_out: bool
-    def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ..., applied: _Optional[_Union[Applied, _Mapping]] = ..., timing: _Optional[_Union[Timing, _Mapping]] = ..., faults: _Optional[_Iterable[str]] = ..., source: _Optional[str] = ..., seed: _Optional[_Union[Seed, _Mapping]] = ..., measured_pressure: _Optional[_Iterable[float]] = ..., residuals: _Optional[_Union[Residuals, _Mapping]] = ..., running_out: _Optional[bool] = ...) -> None: ...
+    units: _containers.RepeatedCompositeFieldContainer[UnitStatus]
+    def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ..., applied: _Optional[_Union[Applied, _Mapping]] = ..., timing: _Optional[_Union[Timing, _Mapping]] = ..., faults: _Optional[_Iterable[str]] = ..., source: _Optional[str] = ..., seed: _Optional[_Union[Seed, _Mapping]] = ..., measured_pressure: _Optional[_Iterable[float]] = ..., residuals: _Optional[_Union[Residuals, _Mapping]] = ..., running_out: _Optional[bool] = ..., units: _Optional[_Iterable[_Union[UnitStatus, _Mapping]]] = ...) -> None: ...
 
 class TrueMotion(_message.Message):
     __slots__ = ("position", "speed")

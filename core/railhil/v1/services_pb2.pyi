@@ -172,7 +172,7 @@ class GetStatusResponse(_message.Message):
     def __init__(self, rig: _Optional[str] = ..., run: _Optional[_Union[_frames_pb2.Run, _Mapping]] = ..., tick: _Optional[int] = ..., time: _Optional[float] = ..., motion: _Optional[_Union[_frames_pb2.Motion, _Mapping]] = ..., demand: _Optional[_Union[_frames_pb2.Demand, _Mapping]] = ..., late_ticks: _Optional[int] = ..., fallbacks: _Optional[_Iterable[str]] = ..., nodes: _Optional[_Iterable[_Union[Node, _Mapping]]] = ..., source: _Optional[str] = ..., armed: _Optional[bool] = ..., trip: _Optional[str] = ..., boards: _Optional[_Iterable[_Union[BoardStatus, _Mapping]]] = ..., residuals: _Optional[_Union[_frames_pb2.Residuals, _Mapping]] = ..., operator: _Optional[str] = ..., redis_problem: _Optional[str] = ...) -> None: ...
 
 class BoardStatus(_message.Message):
-    __slots__ = ("name", "driver", "address", "problem", "age", "watchdog_tripped", "inputs")
+    __slots__ = ("name", "driver", "address", "problem", "age", "watchdog_tripped", "inputs", "readings", "readings_age")
     class InputsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -187,6 +187,8 @@ class BoardStatus(_message.Message):
     AGE_FIELD_NUMBER: _ClassVar[int]
     WATCHDOG_TRIPPED_FIELD_NUMBER: _ClassVar[int]
     INPUTS_FIELD_NUMBER: _ClassVar[int]
+    READINGS_FIELD_NUMBER: _ClassVar[int]
+    READINGS_AGE_FIELD_NUMBER: _ClassVar[int]
     name: str
     driver: str
     address: str
@@ -194,7 +196,21 @@ class BoardStatus(_message.Message):
     age: float
     watchdog_tripped: bool
     inputs: _containers.ScalarMap[str, float]
-    def __init__(self, name: _Optional[str] = ..., driver: _Optional[str] = ..., address: _Optional[str] = ..., problem: _Optional[str] = ..., age: _Optional[float] = ..., watchdog_tripped: _Optional[bool] = ..., inputs: _Optional[_Mapping[str, float]] = ...) -> None: ...
+    readings: _containers.RepeatedCompositeFieldContainer[Reading]
+    readings_age: float
+    def __init__(self, name: _Optional[str] = ..., driver: _Optional[str] = ..., address: _Optional[str] = ..., problem: _Optional[str] = ..., age: _Optional[float] = ..., watchdog_tripped: _Optional[bool] = ..., inputs: _Optional[_Mapping[str, float]] = ..., readings: _Optional[_Iterable[_Union[Reading, _Mapping]]] = ..., readings_age: _Optional[float] = ...) -> None: ...
+
+class Reading(_message.Message):
+    __slots__ = ("name", "raw", "value", "fault")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    RAW_FIELD_NUMBER: _ClassVar[int]
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    FAULT_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    raw: float
+    value: float
+    fault: str
+    def __init__(self, name: _Optional[str] = ..., raw: _Optional[float] = ..., value: _Optional[float] = ..., fault: _Optional[str] = ...) -> None: ...
 
 class SwitchRequest(_message.Message):
     __slots__ = ("source", "seed")

@@ -130,7 +130,7 @@ def serve(
 @app.command()
 def status(
     rig: Gateway = DEFAULT_GATEWAY,
-    inputs: Annotated[bool, typer.Option("--inputs", help="Also show what the boards read, in SI.")] = False,
+    inputs: Annotated[bool, typer.Option("--inputs", help="Also show what the boards read, raw and in SI.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Show a running rig's services and its run. Exits with 3 if it has tripped, or if a service is not healthy."""
@@ -187,9 +187,14 @@ def _show(answer: "GetStatusResponse", inputs: bool = False) -> None:
         terminal.say("There are no inputs to show: this rig has no I/O map")
     elif inputs:
         read = [
-            (b.name, name, f"{b.inputs[name]:g}") for b in answer.boards for name in sorted(b.inputs, key=_by_number)
+            (board.name, each.name, f"{each.raw:g}", f"BAD: {each.fault}" if each.fault else f"{each.value:g}")
+            for board in answer.boards
+            for each in sorted(board.readings, key=lambda reading: _by_number(reading.name))
         ]
-        terminal.table(("Board", "Input", "Value in SI"), read)
+        terminal.table(("Board", "Input", "Raw", "Value in SI"), read)
+        for board in answer.boards:
+            if board.readings_age > 1:
+                terminal.say(f"The inputs of {board.name} are {board.readings_age:.0f} s old", "bold yellow")
     if answer.operator:
         terminal.say(f"Held by {unquote(answer.operator)}")
     if answer.trip:

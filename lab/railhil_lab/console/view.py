@@ -7,7 +7,10 @@ from urllib.parse import unquote
 
 from google.protobuf.json_format import MessageToDict
 
+from railhil.model.expectations import METRICS
+from railhil.v1.frames_pb2 import UnitStatus
 from railhil.v1.services_pb2 import GetStatusResponse, Snapshot
+from railhil_lab.report.figures import shown
 from railhil_services.runtime.options import SERVICES
 
 
@@ -25,7 +28,15 @@ def compose(
         current = plant is not None and plant.truth.header.run_id == run_id
         frame = _frame(gateway, plant if twin_in_control and current else None)
         frame["formation"] = formation[1] if formation[0] == run_id else None
-    return {"status": _plain(status) | {"roles": list(SERVICES), "operator": unquote(status.operator)}, "frame": frame}
+    units = [_unit(unit) for unit in gateway.actuation.units] if frame and gateway else []
+    more = {"roles": list(SERVICES), "operator": unquote(status.operator), "units": units}
+    return {"status": _plain(status) | more, "frame": frame}
+
+
+def _unit(unit: UnitStatus) -> str:
+    reaction = "not measured yet" if math.isnan(unit.reaction_time) else f"{unit.reaction_time * 1e3:.0f} ms"
+    axles = shown(METRICS["slid_axles"], list(unit.axles))
+    return f"The {unit.role} unit {unit.board} holds axles {axles}; its reaction time is {reaction}"
 
 
 def _frame(gateway: Snapshot, plant: Snapshot | None) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from railhil_lab.scoring.result import Result
 SECTIONS = (
     outcome.expectations,
     outcome.key_figures,
+    sources.units,
     outcome.stations,
     outcome.events,
     motion.section,

@@ -10,7 +10,8 @@ from functools import cached_property
 from operator import attrgetter
 from typing import Any, NamedTuple
 
-from railhil.frames import Applied, BrakeApplication, Sensors
+from railhil.control.roles import CONTROLLERS
+from railhil.frames import Applied, BrakeApplication, Sensors, UnitStatus
 from railhil.model.expectations import METRICS, Expectation
 from railhil.model.faults import Fault
 from railhil.model.layout import Layout
@@ -76,6 +77,7 @@ class Result:
         self._saturated_ticks = 0
         self._has_truth = False
         self.last_source = "twin"
+        self.units: list[UnitStatus] = []
         self.source_ticks: Counter[str] = Counter()
         # Once the boards have been in control, the twin's truth is that of another train.
         self.from_sensors = any(s in BOARDS_IN_CONTROL for s in (scenario.source, *(w.to for w in scenario.switches)))
@@ -91,6 +93,7 @@ class Result:
     def _add(self, tick: Tick) -> None:
         if tick.actuation:
             self.last_source = tick.actuation.source
+            self.units = tick.actuation.units or self.units
             self.source_ticks[self.last_source] += 1
             self.from_sensors |= tick.actuation.source in BOARDS_IN_CONTROL
         if self.from_sensors:
@@ -197,7 +200,8 @@ class Result:
     @cached_property
     def rig_failure(self) -> str:
         """Why this run's figures say nothing about the controllers as they were configured; empty if they do."""
-        ending, lost = self.ending, self.fail_safes.lost_now
+        ending = self.ending
+        lost = [f"{name} service" if name in CONTROLLERS else name for name in self.fail_safes.lost_now]
         # Being stopped from outside is the only way in which an endless run can end.
         interrupted = ending.outcome == "aborted" and not (self.scenario.until == "never" and ending.ticks)
         causes = (
@@ -205,7 +209,7 @@ class Result:
             self._told("damage"),
             "the run was interrupted" if interrupted else "",
             self._told("switch_failed"),
-            f"the {' and '.join(lost)} service was lost and did not come back" if lost else "",
+            f"the {' and the '.join(lost)} was lost and did not come back" if lost else "",
             self.coverage.lack(ending.ticks),
             self.clockwork.line if self.clockwork.verdict == NOT_REAL_TIME else "",
         )
@@ -262,6 +266,7 @@ class Result:
             "timing": self.timing,
             "expectations": [_described(check) for check in self.checks],
             "stops": [brakes.described(application) for application in self.applications],
+            "units": [_of_unit(unit) for unit in self.units],
             "stations": [{"mark_m": mark, "error_m": error} for mark, error in self.stations],
             "events": [
                 {
@@ -273,6 +278,11 @@ class Result:
                 for event in self.events
             ],
         }
+
+
+def _of_unit(unit: UnitStatus) -> dict[str, Any]:
+    reaction_time = _if_a_number(unit.reaction_time)
+    return {"board": unit.board, "role": unit.role, "axles": unit.axles.tolist(), "reaction_time_s": reaction_time}
 
 
 def _if_a_number(value: Any) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 
 from railhil.frames import APPLY, VENT, Floats
 from railhil.model.iomap import ByteOrder, RawType
-from railhil.model.signals import LIFE_MODULUS, SIGNALS
+from railhil.model.signals import DISPENSABLE, LIFE_MODULUS, SIGNALS
 
 # The WAGO 750-455 gives 4 to 20 mA in bits 3 to 14, and sets bits 0 and 1 when the current is out of range.
 WAGO_FULL_SCALE, WAGO_BROKEN_WIRE = 0x7FF8, 0x0003
@@ -32,6 +32,9 @@ class Channel(NamedTuple):
     hybrid: bool = False
     entry: int = 0
     bits: int | None = None  # its width, where that is less than its type's
+    bit: int = 0  # the lowest of those
+    table: str = ""  # where a protocol has several, each with its own addresses
+    unsigned: bool = False  # only the value's size is sent, as by a toothed wheel
 
     @property
     def name(self) -> str:
@@ -51,6 +54,16 @@ class Channel(NamedTuple):
         first = int(self.address)
         return range(first, first + math.ceil(self.dtype.itemsize / address_bytes))
 
+    def cells(self, address_bytes: int | None) -> set[tuple[str, int | str, int]]:
+        """Table, address and bit of all that it takes up. Bits count within their own type."""
+        if not address_bytes:
+            return {(self.table, self.address, 0)}
+        addresses, size = self.addresses(address_bytes), 8 * address_bytes
+        if not self.bits:
+            return {(self.table, address, bit) for address in addresses for bit in range(size)}
+        order = addresses if self.byte_order in ("little", "words_swapped") else addresses[::-1]
+        return {(self.table, order[bit // size], bit % size) for bit in range(self.bit, self.bit + self.bits)}
+
     def raw_extremes(self) -> list[float]:
         """The raw values that the wire must be able to carry."""
         values = [self.low, self.high]
@@ -58,9 +71,18 @@ class Channel(NamedTuple):
             values.append(self.safe)
         if self.signal.endswith("_life"):
             values += [0, self.life_modulus - 1]
-        if self.signal == "valve" and not math.isfinite(self.high):  # without a range, it is sent every state
+        every_state = self.signal == "valve" or (self.signal == "valve_request" and self.bits)
+        if every_state and not math.isfinite(self.high):
             values += [APPLY, VENT]
         return [(value - self.offset) / self.scale for value in values if math.isfinite(value)]
+
+
+def fault_of(channel: Channel, raw: float) -> str:
+    """Of a raw input that is not valid."""
+    if math.isnan(raw):
+        return "is not available"
+    cause = "has a broken wire" if channel.wago and raw == WAGO_BROKEN_WIRE else "is out of range"
+    return f"{cause} (it reads {raw:g})"
 
 
 class Scaling:
@@ -74,22 +96,25 @@ class Scaling:
         rounding = np.fmin(np.abs(self._scale) / 2, (self._high - self._low) / 1000)
         self._least, self._most = self._low - rounding, self._high + rounding
         self._wago = np.flatnonzero([channel.wago for channel in channels])
+        self._unsigned = np.flatnonzero([channel.unsigned for channel in channels])
+        self._needed = np.array([channel.signal not in DISPENSABLE for channel in channels], dtype=bool)
 
     def to_si(self, raw: Floats) -> tuple[Floats, str]:
-        """NaN for each invalid value, and what is wrong with the first of them."""
+        """NaN for each invalid value, and what is wrong with the first that the rig cannot do without."""
         values = raw * self._scale + self._offset
         valid = (values >= self._least) & (values <= self._most) & np.isfinite(values)
         if len(self._wago):
             valid[self._wago] &= np.nan_to_num(raw[self._wago]).astype(np.int64) & _WAGO_STATUS == 0
         if valid.all():
             return values, ""
-        first = int(np.argmin(valid))
-        channel = self._channels[first]
-        cause = "has a broken wire" if channel.wago and raw[first] == WAGO_BROKEN_WIRE else "is out of range"
-        return np.where(valid, values, np.nan), f"{channel.name} {cause} (it reads {raw[first]:g})"
+        fatal = ((self._channels[place], raw[place]) for place in np.flatnonzero(self._needed & ~valid))
+        return np.where(valid, values, np.nan), next((f"{c.name} {fault_of(c, read)}" for c, read in fatal), "")
 
     def to_raw(self, values: Floats) -> Floats:
         """Held within range. The driver rounds where its type is whole."""
+        if len(self._unsigned):
+            values = values.copy()
+            values[self._unsigned] = np.abs(values[self._unsigned])
         raw = (np.minimum(np.maximum(values, self._low), self._high) - self._offset) / self._scale
         raw[self._wago] = np.rint(raw[self._wago] / 8) * 8
         return raw

@@ -63,12 +63,12 @@ class Driver(ABC):
     """The gateway's end. One thread uses it, and may block for up to the board's timeout in any call.
 
     Raw values are floats, in the order of the wiring's channels; NaN is an input that is not available.
-    Until `write` is first called, a driver must send
-    nothing that changes the board.
+    Until `arm` is first called, a driver must send nothing that changes the board.
     """
 
     # How many bytes one step of an address covers. None if addresses are names, in which {n} stands for the index.
     address_bytes: ClassVar[int | None] = 1
+    tables: ClassVar[tuple[str, ...]] = ()  # that a signal may name, each with addresses of its own
     # A plain coupler has no life counter, but its answer to each request shows that it lives.
     answers_requests: ClassVar[bool] = False
     # Likewise, a board whose frames come by themselves, and stop when it dies, may do without.
@@ -84,7 +84,7 @@ class Driver(ABC):
 
     @classmethod
     def refined(cls, wiring: Wiring) -> Wiring:
-        """With what only the protocol knows of its channels, such as a counter's `bits`. It is called before `check`."""
+        """With what only the protocol knows of its channels, such as a counter's `bits`. It comes before `check`."""
         return wiring
 
     @classmethod

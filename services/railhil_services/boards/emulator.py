@@ -10,13 +10,13 @@ from collections.abc import Callable
 import numpy as np
 
 from railhil.errors import InputError, RigError
-from railhil.frames import Applied
+from railhil.frames import APPLY, Applied
 from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
 from railhil_services.boards.driver import BoardError
 from railhil_services.boards.emulated_board import EmulatedBoard
+from railhil_services.boards.emulated_units import EmulatedUnits
 from railhil_services.boards.routing import SENSOR_ARRAYS, Arrays, sizes
-from railhil_services.boards.slide_unit import SlideUnit
 from railhil_services.boards.wiring import Plan
 from railhil_services.runtime import scheduling
 from railhil_twin import Twin
@@ -59,9 +59,9 @@ class _EmulatedTrain:
         self._layout: Layout = twin.layout
         self._faults = deque(sorted(scenario.faults, key=lambda fault: fault.at))
         self._arrays: Arrays = {signal: np.zeros(size) for signal, size in sizes(self._layout).items()}
-        watched = [c.index - 1 for board in boards for c in board.wiring.outputs if c.signal == "twin_wheel_speed"]
-        self._watched = np.array(watched, dtype=np.int64)
-        self._slide_unit = SlideUnit(len(watched), scenario.period)
+        self._units = EmulatedUnits([board.wiring for board in boards], self._layout, scenario.period)
+        self._solenoids = np.zeros(self._layout.axles, dtype=bool)
+        self._solenoids[[c.index - 1 for b in boards for c in b.wiring.outputs if c.signal == "valve_hold"]] = True
         self._emergency = self._layout.emergency(twin.sensors.car_mass)
         self._tripped = False
 
@@ -84,14 +84,14 @@ class _EmulatedTrain:
         for signal in SENSOR_ARRAYS:
             arrays[signal] = getattr(sensors, signal)
         arrays["regeneration_available"][0] = sensors.regeneration_available
-        if len(self._watched):
-            arrays["valve_request"][self._watched] = self._slide_unit.step(arrays["twin_wheel_speed"][self._watched])
+        self._units.step(arrays)
         for board in self._boards:
             board.publish(arrays, now)
 
     def _applied(self) -> Applied:
         arrays, applied = self._arrays, self._layout.released()
-        applied.valve = np.rint(arrays["valve"]).astype(np.int64)
+        by_solenoids = APPLY + arrays["valve_hold"] * (1 + arrays["valve_vent"])
+        applied.valve = np.rint(np.where(self._solenoids, by_solenoids, arrays["valve"])).astype(np.int64)
         applied.independent_brake = float(arrays["independent_brake"][0])
         if arrays["emergency"][0]:
             applied.cylinder_demand = np.maximum(arrays["cylinder_demand"], self._emergency.cylinder_demand)

@@ -1,6 +1,6 @@
 """From an I/O map to each board's channels, with every check that needs no board."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -8,14 +8,15 @@ import numpy as np
 
 from railhil.errors import InputError, suggestion
 from railhil.model.document import Document, Key
-from railhil.model.iomap import Entry, IoMap
+from railhil.model.iomap import IoMap
 from railhil.model.layout import Layout
 from railhil.model.loading import load_train, locate, read_named
 from railhil.model.scenario import Scenario
-from railhil.model.signals import HOUSEKEEPING, SIGNALS
-from railhil_services.boards.channel import WAGO_FULL_SCALE, Channel
+from railhil.model.signals import HOUSEKEEPING, REQUESTS, SIGNALS
+from railhil_services.boards.channel import Channel
 from railhil_services.boards.doubts import doubts
 from railhil_services.boards.driver import Driver, Wiring, find_driver
+from railhil_services.boards.expanding import expand
 from railhil_services.boards.routing import sizes
 
 _MOST_PROBLEMS = 20
@@ -54,6 +55,7 @@ class Plan:
             "independent_brake": every[:1] & layout.independent.any(),
         }
         mapped = {(channel.signal, channel.index) for channel in self.channels}
+        mapped |= {("valve", i) for signal, i in mapped if signal == "valve_hold" and ("valve_vent", i) in mapped}
         gaps = []
         for signal, wanted in needed.items():
             if absent := [int(index) for index in np.flatnonzero(wanted) + 1 if (signal, index) not in mapped]:
@@ -99,7 +101,7 @@ def load_plan(name: str | Path, folder: Path | None = None) -> Plan:
     suspect: list[tuple[Key, str]] = []
     for board_name in io.boards:
         driver = _driver(document, board_name, io)
-        wiring = driver.refined(_wire(document, io, board_name, driver, folder.resolve()))
+        wiring = driver.refined(_wire(document, io, board_name, driver, folder.resolve(), layout))
         boards.append(wiring)
         problems += _problems_of_board(wiring, driver)
         for found in driver.check(wiring):
@@ -128,7 +130,7 @@ def _driver(document: Document, name: str, io: IoMap) -> type[Driver]:
         raise document.error(("boards", name, "driver"), str(error)) from None
 
 
-def _wire(document: Document, io: IoMap, name: str, driver: type[Driver], folder: Path) -> Wiring:
+def _wire(document: Document, io: IoMap, name: str, driver: type[Driver], folder: Path, layout: Layout) -> Wiring:
     channels: list[Channel] = []
     for number, entry in enumerate(io.signals):
         if io.board_of(entry) != name:
@@ -136,39 +138,29 @@ def _wire(document: Document, io: IoMap, name: str, driver: type[Driver], folder
         if isinstance(entry.address, str) != (driver.address_bytes is None):
             cause = "should be a signal's name" if driver.address_bytes is None else "should be a whole number"
             raise document.error(("signals", number, "address"), cause)
-        channels += _expand(entry, number, driver.address_bytes or 1)
+        if entry.table and entry.table not in driver.tables:
+            raise document.error(("signals", number, "table"), f"the {io.boards[name].driver} driver has no such table")
+        for key in ("bit", "bits", "stride") if driver.address_bytes is None else ():
+            if getattr(entry, key) is not None:
+                raise document.error(("signals", number, key), "is for numbered addresses; a name says it already")
+        channels += expand(entry, number, driver.address_bytes or 1, layout)
     inputs, outputs = (tuple(c for c in channels if SIGNALS[c.signal].output == side) for side in (False, True))
     return Wiring(name, io.boards[name], inputs, outputs, folder)
 
 
-def _expand(entry: Entry, number: int, address_bytes: int) -> Iterator[Channel]:
-    low, high = (entry.value(end) for end in entry.range) if entry.range else (-np.inf, np.inf)
-    if entry.converter:
-        scale, offset = (high - low) / WAGO_FULL_SCALE, low
-    else:
-        scale, offset = entry.value(entry.scale or "1"), entry.value(entry.offset)
-    first = Channel(
-        *(entry.signal, 0, entry.address, entry.type, entry.byte_order, scale, offset, low, high),
-        *(entry.value(entry.safe or "0"), entry.converter is not None, entry.hybrid, number),
-    )
-    for position, index in enumerate(entry.index):
-        if isinstance(entry.address, str):
-            yield first._replace(index=index, address=entry.address.replace("{n}", str(index)))
-        else:
-            yield first._replace(index=index, address=entry.address + position * len(first.addresses(address_bytes)))
-
-
 def _problems_of_board(wiring: Wiring, driver: type[Driver]) -> Iterator[tuple[Key, str]]:
     for channels in (wiring.inputs, wiring.outputs):
-        taken: dict[int | str, Channel] = {}
+        taken: dict[object, Channel] = {}
         for channel in channels:
-            cells: Sequence[int | str] = [channel.address]
             if driver.address_bytes:
-                cells = channel.addresses(driver.address_bytes)
                 yield from _unreachable(channel)
-            for cell in cells:
+            if driver.address_bytes and channel.bit + (channel.bits or 0) > 8 * channel.dtype.itemsize:
+                yield ("signals", channel.entry, "bit"), f"{channel.name} would run past the end of its {channel.type}"
+                continue
+            for cell in sorted(channel.cells(driver.address_bytes)):
                 if (other := taken.setdefault(cell, channel)) is not channel:
-                    yield ("signals", channel.entry, "address"), f"{channel.name} overlaps {other.name} at {cell}"
+                    yield ("signals", channel.entry, "address"), f"{channel.name} overlaps {other.name} at {cell[1]}"
+                    break
     signals = {channel.signal for channel in (*wiring.inputs, *wiring.outputs)}
     if "board_life" not in signals and not (driver.answers_requests or driver.sends_cyclically):
         yield ("boards", wiring.name), "needs the signal board_life, or a board that froze would go unnoticed"
@@ -179,9 +171,11 @@ def _unreachable(channel: Channel) -> Iterator[tuple[Key, str]]:
     if channel.dtype.kind == "f" or channel.wago:
         return
     limits = np.iinfo(channel.dtype)
-    most = 1 if channel.type == "bool8" else limits.max
-    if not all(limits.min - 0.5 <= count <= most + 0.5 for count in channel.raw_extremes()):
-        yield ("signals", channel.entry, "scale"), f"{channel.type} cannot hold its range or safe value at this scale"
+    least, most, holder = limits.min, 1 if channel.type == "bool8" else limits.max, str(channel.type)
+    if channel.bits:
+        least, most, holder = 0, 2**channel.bits - 1, f"a field of {channel.bits} bit{'s' * (channel.bits > 1)}"
+    if not all(least - 0.5 <= count <= most + 0.5 for count in channel.raw_extremes()):
+        yield ("signals", channel.entry, "scale"), f"{holder} cannot hold its range or safe value at this scale"
     elif SIGNALS[channel.signal].unit and (channel.high - channel.low) / abs(channel.scale) < 16:
         yield ("signals", channel.entry, "scale"), "leaves fewer than 16 steps in the range; is the unit right?"
 
@@ -189,8 +183,16 @@ def _unreachable(channel: Channel) -> Iterator[tuple[Key, str]]:
 def _mapped_twice(plan: Plan) -> Iterator[tuple[Key, str]]:
     seen = set()
     for board in plan.boards:
-        for channel in (*board.inputs, *board.outputs):
+        # An output may go to several channels, but there is only one life counter each way.
+        for channel in (*board.inputs, *(output for output in board.outputs if output.signal == "gateway_life")):
             key = channel.name, board.name if channel.signal in HOUSEKEEPING else ""
             if key in seen:
                 yield ("signals", channel.entry, "signal"), f"{channel.name} is mapped twice"
             seen.add(key)
+    holders: dict[tuple[str, int], tuple[str, bool]] = {}
+    for board in plan.boards:
+        for channel in (request for request in board.inputs if request.signal in REQUESTS):
+            holder = board.name, channel.signal == "valve_request"
+            if holders.setdefault((REQUESTS[channel.signal], channel.index), holder) != holder:
+                cause = f"axle {channel.index} already gets its {REQUESTS[channel.signal]} command from other signals"
+                yield ("signals", channel.entry, "signal"), cause

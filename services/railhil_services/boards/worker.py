@@ -31,12 +31,13 @@ class Outputs(Enum):
 
 
 class BoardWorker:
-    """`inputs` are the last fresh and valid ones, in SI."""
+    """`inputs` are the last fresh and usable ones, in SI, with NaN for a failed one that the rig can do without."""
 
     def __init__(self, wiring: Wiring, pulse: Pulse | None = None) -> None:
         self.wiring = wiring
         self._pulse = pulse or Pulse()
         self.inputs: Floats | None = None
+        self.latest: tuple[Floats, Floats, float] | None = None  # raw, in SI and when, valid or not
         self.outputs = Outputs.UNTOUCHED
         self.stalled = False
         self.expired = False  # its watchdog, by the board's last refusal
@@ -218,6 +219,7 @@ class BoardWorker:
                 complaint = complaint or "its life counter is frozen"
             self._life_seen = raw[self._board_life]
         self._heard_at, self._complaint = time.monotonic(), complaint
+        self.latest = raw, values, self._heard_at
         if not complaint:
             self.inputs, self._good_at, self.expired = values, self._heard_at, False
         return not complaint

@@ -1,6 +1,6 @@
 """The fail-safe table: which commands reach the actuators, and what takes their place when they do not."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from railhil.frames import APPLY, VENT, Applied, Demand, Event, Floats, State
 from railhil.model.layout import Layout
 from railhil_services.emergency import EmergencyBrake
+from railhil_services.gateway.units import Answer, Command, Unit
 
 LOST_AFTER_TICKS = 5
 
@@ -16,7 +17,23 @@ FALLBACKS = {
     "slide": "all valves go to apply",
     "readhesion": "traction goes to zero",
 }
+_FIELDS = {
+    "deceleration": ("cylinder_demand", "regeneration_torque"),
+    "slide": ("valve",),
+    "readhesion": ("traction_torque",),
+}
 _ROUNDING = 1 + 1e-9
+_CONVERTER_ROUNDING = 1.001  # a unit's full force, as a whole number of counts
+
+
+class _Writer:
+    """A service or a unit, with its last good command."""
+
+    def __init__(self, role: str, tick: int = -1) -> None:
+        self.role = role
+        self.command: Any = None
+        self.tick = tick
+        self.complaint = ""
 
 
 class Arbiter:
@@ -38,60 +55,89 @@ class Arbiter:
             },
             "readhesion": {"traction_torque": (-traction, traction)},
         }
-        self._commands: dict[str, Any] = dict.fromkeys(FALLBACKS)
-        self._command_tick = dict.fromkeys(FALLBACKS, -1)
-        self._complaint = dict.fromkeys(FALLBACKS, "")
+        self._writers = {role: _Writer(role) for role in FALLBACKS}
+        self._units: list[Unit] = []
         self._valve = self._released.valve
         self._last = self._released
         self._emergency: EmergencyBrake | None = None
         self._lost: list[str] = []
         self.ignored: set[str] = set()
+        self.slide_degree = self._released.slide_degree  # as our service reports it, whether it is applied or not
 
     def offer(self, role: str, tick: int, command: Any) -> None:
         """A command for `tick`, which is now or past. None stands for one that its writer marked invalid."""
-        if role not in self._ranges or role in self.ignored or tick <= self._command_tick[role]:
+        if role not in self._ranges or role in self.ignored or tick <= (writer := self._writers[role]).tick:
             return
         if command is None:
-            complaint = "marked invalid by its writer"
+            writer.complaint = "marked invalid by its writer"
         else:
-            complaint = "" if command is self._commands[role] else self._fault_in(role, command)
-        self._complaint[role] = complaint
-        if complaint:
+            writer.complaint = "" if command is writer.command else self._fault_in(role, command)
+        if writer.complaint:
             return
-        if role == "slide" and command is not self._commands[role]:
+        if role == "slide" and command is not writer.command:
             self._valve = np.maximum(command.valve, APPLY)  # unspecified is apply
-        self._commands[role], self._command_tick[role] = command, tick
+        writer.command, writer.tick = command, tick
+
+    def offer_units(self, tick: int, answers: Sequence[Answer]) -> None:
+        """All the units that are in control on this tick."""
+        if not (answers or self._units):
+            return
+        self._units, known = [unit for unit, _ in answers], self._writers
+        self._writers = {role: known[role] for role in FALLBACKS}
+        for unit, command in answers:
+            writer = self._writers[unit.name] = known.get(unit.name) or _Writer(unit.role, tick - 1)
+            writer.complaint = self._fault_in_unit(unit, command)
+            if not writer.complaint:
+                ranges = self._ranges[unit.role]
+                writer.command = {name: np.clip(values, *ranges[name]) for name, values in command.items()}
+                writer.tick = tick
 
     def decide(self, tick: int, demand: Demand, car_mass: Floats, state: State | None = None) -> Applied:
         """A command that is missing or invalid leaves the last good one in force, for LOST_AFTER_TICKS at most."""
-        layout, released = self._layout, self._released
-        brake, slide, drive = self._commands.values()
-        if self._lost or tick - min(self._command_tick.values()) >= LOST_AFTER_TICKS:
-            self._note_lost([role for role in FALLBACKS if tick - self._command_tick[role] >= LOST_AFTER_TICKS])
-            brake, slide, drive = (None if role in self._lost else self._commands[role] for role in FALLBACKS)
-
-        regeneration = released.regeneration_torque
-        if demand.emergency:
-            pressure, regeneration = self._in_emergency(car_mass, state)
-        elif brake is None:
-            pressure = layout.open_loop_pressure(min(demand.brake, layout.train.service_deceleration), car_mass)
-        else:
-            pressure, regeneration = brake.cylinder_demand, brake.regeneration_torque
-        if not demand.emergency:
-            self._emergency = None
-
-        pulling = drive is not None and demand.traction > 0 and not demand.emergency and demand.brake == 0
-        self._last = Applied(
-            cylinder_demand=pressure,
+        released, writers = self._released, self._writers
+        self._note_lost([name for name, writer in writers.items() if tick - writer.tick >= LOST_AFTER_TICKS])
+        brake, slide, drive = (None if role in self._lost else writers[role].command for role in FALLBACKS)
+        self.slide_degree = released.slide_degree if slide is None else slide.slide_degree
+        applied = Applied(
+            cylinder_demand=self._open_loop(demand, car_mass) if brake is None else brake.cylinder_demand,
             valve=released.valve if slide is None else self._valve,
-            traction_torque=drive.traction_torque if pulling and drive else released.traction_torque,
-            regeneration_torque=regeneration if slide is None else regeneration * slide.regeneration_share,
-            slide_degree=released.slide_degree if slide is None else slide.slide_degree,
+            traction_torque=(released if drive is None else drive).traction_torque,
+            regeneration_torque=(released if brake is None else brake).regeneration_torque,
+            slide_degree=self.slide_degree,
             emergency=demand.emergency,
             fallbacks=self._lost,
             independent_brake=demand.independent_brake,
         )
-        return self._last
+        share = None if slide is None else slide.regeneration_share
+        for unit in self._units:
+            self._hand_to(unit, applied, demand, car_mass)
+            if unit.role == "slide":  # neither our cut of regeneration nor our train-wide slide control may help it
+                share = None if share is None else np.where(unit.axles, 1.0, share)
+                applied.slide_degree = released.slide_degree
+
+        if demand.emergency:
+            applied.cylinder_demand, applied.regeneration_torque = self._in_emergency(car_mass, state)
+        else:
+            self._emergency = None
+        if share is not None:
+            applied.regeneration_torque = applied.regeneration_torque * share
+        if not demand.traction or demand.emergency or demand.brake:
+            applied.traction_torque = released.traction_torque
+        self._last = applied
+        return applied
+
+    def _hand_to(self, unit: Unit, applied: Applied, demand: Demand, car_mass: Floats) -> None:
+        command = None if unit.name in self._lost else self._writers[unit.name].command
+        if command is None:
+            command = {name: getattr(self._released, name) for name in _FIELDS[unit.role]}
+            if unit.role == "deceleration":
+                command["cylinder_demand"] = self._open_loop(demand, car_mass)
+        for name, values in command.items():
+            kind = getattr(self._released, name).dtype
+            setattr(applied, name, np.where(unit.axles, values, getattr(applied, name)).astype(kind))
+
+    def _open_loop(self, demand: Demand, car_mass: Floats) -> Floats:
+        return self._layout.open_loop_pressure(min(demand.brake, self._layout.train.service_deceleration), car_mass)
 
     def _in_emergency(self, car_mass: Floats, state: State | None) -> tuple[Floats, Floats]:
         """Pressure and regeneration. Without a state, the cylinders are taken to be at their demand."""
@@ -110,13 +156,23 @@ class Arbiter:
                 return f"{name} is out of range or not a number"
         return ""
 
+    def _fault_in_unit(self, unit: Unit, command: Command) -> str:
+        for name, values in command.items():
+            low, high = self._ranges[unit.role][name]
+            wrong = unit.axles & ~((values >= low * _CONVERTER_ROUNDING) & (values <= high * _CONVERTER_ROUNDING))
+            if wrong.any():
+                what = "an unknown code" if name == "valve" else "out of range or not a number"
+                return f"{name} of axle {wrong.argmax() + 1} is {what}"
+        return ""
+
     def _note_lost(self, lost: list[str]) -> None:
         if lost == self._lost:
             return
-        for role in FALLBACKS:
-            if role in lost and role not in self._lost:
-                cause = f"invalid ({self._complaint[role]})" if self._complaint[role] else "lost"
-                self._report(Event("fallback", role, f"{role} {cause} for {LOST_AFTER_TICKS} ticks: {FALLBACKS[role]}"))
-            elif role in self._lost and role not in lost:
-                self._report(Event("rejoined", role, f"{role} is in control again"))
+        for name, writer in self._writers.items():
+            if name in lost and name not in self._lost:
+                cause = f"invalid ({writer.complaint})" if writer.complaint else "lost"
+                action = FALLBACKS[writer.role] + ("" if name in FALLBACKS else " on its axles")
+                self._report(Event("fallback", writer.role, f"{name} {cause} for {LOST_AFTER_TICKS} ticks: {action}"))
+            elif name in self._lost and name not in lost:
+                self._report(Event("rejoined", writer.role, f"{name} is in control again"))
         self._lost = lost

@@ -1,10 +1,11 @@
 """The boards as one train: sensors in, commands out."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
-from railhil.frames import Applied, Floats, Sensors
+from railhil.frames import HOLD, VENT, Applied, Demand, Sensors
 from railhil.model.layout import Layout
 from railhil_services.boards.routing import SENSOR_ARRAYS, Arrays, Routing, sizes
 from railhil_services.gateway.hardware import Hardware
@@ -14,35 +15,49 @@ class Binding:
     """With `only_hybrid`, just the signals that the map marks so; other outputs keep their safe values."""
 
     def __init__(self, hardware: Hardware, layout: Layout, only_hybrid: bool) -> None:
-        self._sizes = sizes(layout)
+        self._layout, self._sizes = layout, sizes(layout)
         self._boards = [
             (worker, Routing(worker.wiring.inputs, only_hybrid), Routing(worker.wiring.outputs, only_hybrid))
             for worker in hardware.workers
         ]
-        self._inputs = {signal for _, inputs, _ in self._boards for signal in inputs.signals}
+        inputs = {signal for _, routing, _ in self._boards for signal in routing.signals}
+        self.outputs = {signal for _, _, routing in self._boards for signal in routing.signals}
+        self._mapped = {signal: np.zeros(self._sizes[signal]) for signal in inputs}
+        for worker, routing, _ in self._boards:
+            routing.scatter(np.ones(len(worker.wiring.inputs)), self._mapped)
         # What stands in for a signal that no board has. The sequencer takes a missing mass to be the nominal one.
         blank = {signal: np.full(self._sizes[signal], np.nan) for signal in SENSOR_ARRAYS}
         blank["motor_torque"] = np.zeros(layout.axles)
         self._blank = Sensors(**blank, regeneration_available=True, balise=np.nan)
+        self._balise = math.nan
 
     def read(self) -> Arrays:
-        """Only the mapped signals, with NaN at each index that is not mapped."""
-        arrays = {signal: np.full(self._sizes[signal], np.nan) for signal in self._inputs}
+        """Only the mapped signals, with NaN at each index that is not mapped or not valid."""
+        arrays = {signal: np.full(self._sizes[signal], np.nan) for signal in self._mapped}
         for worker, inputs, _ in self._boards:
             if (values := worker.inputs) is not None:
                 inputs.scatter(values, arrays)
         return arrays
 
     def sensors(self, measured: Arrays, rest: Sensors | None = None) -> Sensors:
+        """A real sensor that has failed reads NaN. The twin's does not cover for it."""
         base = replace(rest or self._blank)
         for signal in SENSOR_ARRAYS:
             if (values := measured.get(signal)) is not None:
-                setattr(base, signal, np.where(np.isnan(values), getattr(base, signal), values))
+                setattr(base, signal, np.where(self._mapped[signal], values, getattr(base, signal)))
         if "regeneration_available" in measured:
             base.regeneration_available = bool(measured["regeneration_available"][0] > 0)
         return base
 
-    def write(self, applied: Applied, twin_wheel_speed: Floats) -> None:
+    def passed_balise(self, measured: Arrays) -> float:
+        """A reader shows the last balise until the next. So only a change is one, and NaN is none."""
+        before, shown = self._balise, float(measured["balise"][0])
+        self._balise = before if math.isnan(shown) else shown
+        return shown if shown != before and not math.isnan(before) else math.nan
+
+    def write(self, applied: Applied, demand: Demand, twin: Sensors) -> None:
+        brake = self._layout.train.emergency_deceleration if demand.emergency else demand.brake
+        pull = 0.0 if demand.emergency or demand.brake else -demand.traction if demand.reverse else demand.traction
         arrays: Arrays = {
             "cylinder_demand": applied.cylinder_demand,
             "valve": applied.valve.astype(np.float64),
@@ -50,8 +65,16 @@ class Binding:
             "regeneration_torque": applied.regeneration_torque,
             "emergency": np.array([float(applied.emergency)]),
             "independent_brake": np.array([applied.independent_brake]),
-            "twin_wheel_speed": np.where(np.isnan(twin_wheel_speed), 0.0, twin_wheel_speed),
+            "brake_demand": np.array([brake]),
+            "traction_demand": np.array([pull]),
+            "twin_regeneration_available": np.array([float(twin.regeneration_available)]),
         }
+        if not self.outputs.isdisjoint(("valve_hold", "valve_vent")):
+            # To vent, a dump valve needs both solenoids: its inlet shut, and its outlet open.
+            arrays["valve_hold"], arrays["valve_vent"] = 1.0 * (applied.valve >= HOLD), 1.0 * (applied.valve == VENT)
+        for signal in SENSOR_ARRAYS:
+            if f"twin_{signal}" in self.outputs:
+                arrays[f"twin_{signal}"] = np.nan_to_num(getattr(twin, signal))
         for worker, _, outputs in self._boards:
             values = worker.safe.copy()
             outputs.gather(arrays, values)

@@ -23,6 +23,7 @@ from railhil_services.runtime.streams import FEWEST_FRAMES
 CLOCKS = ("realtime", "lockstep")
 
 _BLIND_TIME = 3.0  # s that a tripped run goes on without sensors
+_LED_OUT_ABOVE = 0.2  # m/s
 
 
 class Conductor:
@@ -73,6 +74,7 @@ class Conductor:
         absent = roll_call(self._inbox, lambda: self._enter(pb.PHASE_PREPARING), lambda: not self._goes_on())
         if absent:
             self._fail(absent)
+        self._lead(0.0, sequencer.scenario.start.speed, self._goes_on)
         if self._goes_on():
             self._begin()
         while self._goes_on():
@@ -82,6 +84,9 @@ class Conductor:
                 self._tick()
         if sequencer.failure and sequencer.tick and self.sources.current != "twin":
             self._hardware.latch(sequencer.failure)
+        if sequencer.tick and not sequencer.failure and abs(sequencer.state.motion.speed) > _LED_OUT_ABOVE:
+            self._enter(pb.PHASE_PAUSED)  # the plant's watchdog must sleep
+            self._lead(sequencer.state.motion.speed, 0.0, lambda: not service.stopping)
         self._hardware.make_safe()
         self._report_events()
         self.run.outcome, self.run.failure, self.run.ticks = sequencer.outcome, sequencer.failure, sequencer.tick
@@ -91,6 +96,21 @@ class Conductor:
     def input_age(self, role: str) -> float:
         newest = self._inbox.sensed_at if role == "plant" else self._inbox.answered[role]
         return max(self.sequencer.tick - 1 - newest, 0) * self.sequencer.scenario.period
+
+    def _lead(self, start: float, end: float, goes_on: Callable[[], bool]) -> None:
+        if not goes_on():
+            return
+        self._clock.restart()
+        for _ in self.sources.lead(start, end):
+            self._inbox.read(0.0)  # keeps the lease
+            self._clock.begin_tick()
+            with self._service.lock:
+                self._hardware.watch()
+            if self._hardware.trip or not self._hardware.armed:
+                self._fail(self._hardware.trip or "the outputs were disarmed")
+                return
+            if not goes_on():
+                return
 
     def _begin(self) -> None:
         self._enter(pb.PHASE_RUNNING)
@@ -131,7 +151,10 @@ class Conductor:
             self._watch_boards()
             sequencer.on_boards = self.sources.current != "twin"
             truth = inbox.true_motion if self.sources.needs_twin else None
-            state = sequencer.begin(self.sources.sensors(inbox.sensors), truth)
+            sensors = self.sources.sensors(inbox.sensors)
+            if self.sources.handles and sequencer.driver.follow_desk(self.sources.handles):
+                sequencer.events.append(Event("driven", "gateway", "the driver's desk has the handles"))
+            state = sequencer.begin(sensors, truth)
         frame = service.encoded("state", state, tick, valid=fresh)
         published = time.monotonic()
         service.writer.publish("state", frame)
@@ -144,8 +167,8 @@ class Conductor:
             late.append("gateway")
         timing = Timing(began - self._origin, jitter, answered - published, late=bool(late), late_services=late)
         with service.lock:
-            actuation = sequencer.finish(timing, self.sources.valve_requests)
-            self.sources.route(actuation)
+            actuation = sequencer.finish(timing, self.sources.answers)
+            self.sources.route(actuation, state)
             if tick == 0 and self.sources.current == "shadow":
                 actuation.seed = seed_from(state)
             self.switches.serve(sequencer.tick, lambda to, seed: self._switch(to, seed, actuation))

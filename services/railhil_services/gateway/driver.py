@@ -2,11 +2,20 @@
 
 from collections import deque
 from dataclasses import replace
+from typing import NamedTuple
 
 from railhil.control.driving import FastestDriver
 from railhil.frames import Demand, Motion, Sensors
 from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario, Step
+
+_NOTCH = 0.01  # m/s2, or share of full traction; a real handle at rest reads a little more than zero
+
+
+class Handles(NamedTuple):
+    brake: float
+    traction: float
+    emergency: float
 
 
 class Driver:
@@ -36,6 +45,18 @@ class Driver:
         while self._steps and self._scenario.tick_at(self._steps[0].at) <= tick:
             self._demand = _after(self._demand, self._steps.popleft())
         return self._demand
+
+    def follow_desk(self, handles: Handles) -> bool:
+        """True the first time. The brake is released by moving its handle back, and it wins over traction."""
+        brake, emergency = handles.brake if handles.brake > _NOTCH else 0.0, handles.emergency > 0.5
+        traction = min(handles.traction, 1.0) if handles.traction > _NOTCH and not (brake or emergency) else 0.0
+        last = self._demand
+        keep_holding = bool(brake or emergency or traction) or (
+            last.keep_holding and not (last.brake or last.emergency)
+        )
+        return self.take_over(
+            replace(last, brake=brake, emergency=emergency, traction=traction, keep_holding=keep_holding)
+        )
 
     def take_over(self, demand: Demand) -> bool:
         """True the first time."""

@@ -1,6 +1,7 @@
 """The RPCs that start, steer and switch runs."""
 
 import contextlib
+import math
 import time
 from typing import TYPE_CHECKING
 from urllib.parse import unquote
@@ -16,6 +17,7 @@ from railhil.v1 import frames_pb2 as pb
 from railhil.v1 import services_pb2 as api
 from railhil.v1 import services_pb2_grpc as rpc
 from railhil.wire import from_message
+from railhil_services.boards.channel import fault_of
 from railhil_services.boards.worker import SECURING_TIME, BoardWorker
 from railhil_services.gateway.conductor import Conductor
 from railhil_services.gateway.sources import unfit
@@ -189,7 +191,14 @@ class GatewayServicer(rpc.GatewayServiceServicer):
 def _board(worker: BoardWorker, with_inputs: bool) -> api.BoardStatus:
     wiring, values = worker.wiring, worker.inputs
     names = [channel.name for channel in wiring.inputs] if with_inputs else []
+    raw, scaled, heard_at = worker.latest or ((), (), math.inf)
+    readings = [
+        api.Reading(name=name, raw=count, value=value, fault=fault_of(channel, count) if math.isnan(value) else "")
+        for name, channel, count, value in zip(names, wiring.inputs, raw, scaled, strict=False)
+    ]
     return api.BoardStatus(
+        readings=readings,
+        readings_age=max(time.monotonic() - heard_at, 0.0),
         name=wiring.name,
         driver=wiring.board.driver,
         address=wiring.board.address,

@@ -1,18 +1,20 @@
 """What the gateway decides in a run. It has no clock and no I/O, so all three clocks share it."""
 
 from collections import deque
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from railhil.control.odometry import Odometry
-from railhil.frames import APPLY, HOLD, VENT, Actuation, Event, Floats, Sensors, State, Timing, TrueMotion
+from railhil.frames import Actuation, Event, Sensors, State, Timing, TrueMotion
 from railhil.model.faults import Fault
 from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
 from railhil_services.gateway.arbiter import Arbiter
 from railhil_services.gateway.driver import Driver
 from railhil_services.gateway.ending import DeadEnd, Rest, last_tick
+from railhil_services.gateway.units import Answer
 from railhil_services.watchdog import AT_REST
 
 _LONGEST_RUN_OUT = 60.0  # s
@@ -49,7 +51,11 @@ class Sequencer:
             # A failed load sensor must not leave a car unbraked.
             sensors = replace(sensors, car_mass=np.where(weighed, sensors.car_mass, self.layout.car_mass))
         self._mass = sensors.car_mass
-        motion = self.odometry.step(sensors, self._applied)
+        applied, degree = self._applied, self.arbiter.slide_degree
+        # Beside a slide unit the degree is not applied, but the odometry must still know that wheels are being worked.
+        motion = self.odometry.step(
+            sensors, applied if applied.slide_degree is degree else replace(applied, slide_degree=degree)
+        )
         self._motion = truth or TrueMotion(motion.position, 0.0 if motion.standstill else motion.speed)
         demand = self.driver.demand(self.tick, sensors, motion)
         if self.failure or self._after_run_out:
@@ -57,15 +63,13 @@ class Sequencer:
         self.state = State(self.tick, sensors, demand, motion, self._applied)
         return self.state
 
-    def finish(self, timing: Timing, valve_requests: Floats | None = None) -> Actuation:
-        """`valve_requests` are those of a real slide-protection unit, and NaN for the axles that it leaves to ours."""
+    def finish(self, timing: Timing, answers: Sequence[Answer] = ()) -> Actuation:
+        """`answers` are those of real units. After a trip they are no longer heard."""
         faults = []
         while self._faults and self.scenario.tick_at(self._faults[0].at) <= self.tick:
             faults.append(self._start(self._faults.popleft()))
+        self.arbiter.offer_units(self.tick, () if self.failure else answers)
         self._applied = self.arbiter.decide(self.tick, self.state.demand, self._mass, self.state)
-        if valve_requests is not None and not self.failure:
-            theirs = np.where(np.isin(valve_requests, (HOLD, VENT)), valve_requests, APPLY)
-            self._applied.valve = np.where(np.isnan(valve_requests), self._applied.valve, theirs).astype(np.int64)
         running_out = bool(self._after_run_out)
         if running_out:
             self._run_out()

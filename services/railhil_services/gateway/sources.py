@@ -1,18 +1,22 @@
 """Where a run's sensors come from and where its commands go, and the rules for changing that."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from railhil.frames import Actuation, Event, Floats, Residuals, Seed, Sensors, State
+from railhil.frames import Actuation, Demand, Event, Residuals, Seed, Sensors, State
 from railhil.model.layout import Layout
-from railhil.model.signals import BOARDS_IN_CONTROL
+from railhil.model.signals import BOARDS_IN_CONTROL, REQUESTS
 from railhil_services.boards.routing import Arrays
 from railhil_services.gateway.binding import Binding
+from railhil_services.gateway.driver import Handles
 from railhil_services.gateway.hardware import Hardware
+from railhil_services.gateway.leading import lead
+from railhil_services.gateway.units import Answer, Unit, units_on
 
 _STANDING = 0.1  # m/s
 _DIVERGED_AFTER = 0.3  # s
+_HANDLES = ("handle_brake", "handle_traction", "handle_emergency")
 
 
 def unfit(source: str, hardware: Hardware, layout: Layout | None) -> str:
@@ -49,7 +53,10 @@ class Sources:
         self, hardware: Hardware, layout: Layout, period: float, source: str, report: Callable[[Event], None]
     ) -> None:
         self.current = source
-        self.valve_requests: Floats | None = None
+        self.answers: list[Answer] = []  # of real units
+        self.handles: Handles | None = None  # of a real desk
+        self._units: list[Unit] | None = None
+        self._failed: set[str] = set()
         self._hardware = hardware
         self._layout = layout
         self._period = period
@@ -65,21 +72,58 @@ class Sources:
 
     def sensors(self, twin: Sensors) -> Sensors:
         self._twin = self._sensors = twin
-        self.valve_requests = None
+        self.answers, self.handles = [], None
         if self.current != "twin":
             binding = self._binding(self.current)
             self._measured = binding.read()
             self._sensors = binding.sensors(self._measured, twin if self.needs_twin else None)
-            self.valve_requests = self._measured.get("valve_request") if self.needs_twin else None
+            self._read_desk_and_units(binding)
+            self._note_failed_sensors()
         return self._sensors
 
-    def route(self, actuation: Actuation) -> None:
+    def lead(self, start: float, end: float) -> Iterator[None]:
+        """Each step writes one tick of a change of speed, to the units that are sent wheel speeds."""
+        if self.current != "hybrid" or start == end or "twin_wheel_speed" not in self._binding("hybrid").outputs:
+            return
+        assert self._hardware.plan is not None
+        for sensors in lead(self._layout, start, end, self._hardware.plan.map.lead_acceleration, self._period):
+            # Before a run the train coasts. After one, all else is safe already.
+            applied = self._layout.released() if end else self._layout.emergency(self._layout.car_mass)
+            self._binding("hybrid").write(applied, Demand(emergency=applied.emergency), sensors)
+            yield
+
+    def _read_desk_and_units(self, binding: Binding) -> None:
+        measured = self._measured
+        if "balise" in measured:
+            self._sensors.balise = binding.passed_balise(measured)
+        if not measured.keys().isdisjoint(_HANDLES):
+            self.handles = Handles(*(float(measured[name][0]) if name in measured else 0.0 for name in _HANDLES))
+        if self.current == "hybrid" and self._hardware.plan and not self._hardware.trip:
+            if self._units is None:
+                self._units = units_on(self._hardware.plan.boards, self._layout)
+            self.answers = [Answer(unit, unit.command(measured)) for unit in self._units]
+
+    def _note_failed_sensors(self) -> None:
+        for worker in self._hardware.workers:
+            for place in () if worker.inputs is None else np.flatnonzero(np.isnan(worker.inputs)):
+                channel = worker.wiring.inputs[place]
+                used = channel.signal in self._measured and channel.signal not in REQUESTS
+                if used and channel.name not in self._failed:
+                    self._failed.add(channel.name)
+                    self._report(
+                        Event("warning", "gateway", f"The sensor {channel.name} failed, and was done without.")
+                    )
+
+    def route(self, actuation: Actuation, state: State) -> None:
         """Drives the boards, or leaves them at their safe values, and tells the plant which it is."""
         actuation.source = self.current
         if self.current == "twin" or self._hardware.trip:
             self._hardware.make_safe()
         else:
-            self._binding(self.current).write(actuation.applied, self._twin.wheel_speed)
+            self._binding(self.current).write(actuation.applied, state.demand, self._twin)
+        for unit, command in self.answers:
+            unit.time(state, command, self._period)
+            actuation.units.append(unit.status())
         if self.current == "hybrid" and "cylinder_pressure" in self._measured and not self._hardware.trip:
             actuation.measured_pressure = self._measured["cylinder_pressure"]
         if self.current == "shadow":

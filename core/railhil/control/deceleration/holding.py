@@ -14,6 +14,7 @@ _GRAVITY_MARGIN = 1.5  # on gravity's pull, for the effort that holds
 _ARRIVAL_MARGIN = 1.2  # the same, for what the brake must give by the time that the train is at rest
 _PULL_LAG = 1.5  # s; a cut for re-adhesion is over sooner, and is no stall
 _RETRY_MARGIN = 0.1  # more pull over gravity's, after each start that failed
+_MOST_FORESIGHT = 0.4  # s
 _BLIND_WAIT = 2.0  # s under power; without accelerometers, by then the motors carry all that they can
 
 
@@ -43,7 +44,7 @@ class HoldingBrake:
         shorter, self._lag = sorted((float(share @ layout.brake_lag), float(share @ layout.fill_lag)))
         self._dead_time = float(share @ (layout.dead_time + layout.pipe_delay))
         self._delay = self._dead_time + shorter  # of two lags in a row, the shorter acts much like a dead time
-        self._steady_pull = self._starting_time = 0.0
+        self._steady_pull = self._last_pull = self._starting_time = 0.0
         self._failed_starts = 0
         self._reverse: bool | None = None  # the direction in which the train has been seen to stand or to move
         self.state = Hold.OFF
@@ -58,8 +59,9 @@ class HoldingBrake:
         before, self.state = self.state, self._next(demand, now)
         self._starting_time = self._starting_time + self._period if self.state is Hold.STARTING else 0.0
         if (before, self.state) == (Hold.STARTING, Hold.OFF):
-            self._steady_pull = now.pull
+            self._steady_pull = max(now.pull, now.uphill)
             self._failed_starts += 1  # until it proves otherwise
+        self._last_pull = now.pull
         if not demand.traction or now.speed > 5 * _HOLDING_SPEED:
             self._failed_starts = 0
 
@@ -95,7 +97,9 @@ class HoldingBrake:
             return True
         if not self._feels_gradient and self._starting_time < _BLIND_WAIT * (1 + self._failed_starts):
             return False
-        pull = min(now.pull, self._steady_pull) if self._failed_starts or now.speed > _HOLDING_SPEED else now.pull
+        # The brake takes a dead time to begin to release, in which a rising pull grows on.
+        coming = now.pull + max(now.pull - self._last_pull, 0.0) / self._period * min(self._dead_time, _MOST_FORESIGHT)
+        pull = min(now.pull, self._steady_pull) if self._failed_starts or now.speed > _HOLDING_SPEED else coming
         return pull >= now.uphill * (1 + _RETRY_MARGIN * self._failed_starts)
 
     def effort(self, demand: Demand, now: Slope, last_effort: float) -> float:

@@ -36,7 +36,7 @@ function showStatus(status, address) {
   say("boards", boards.map((board) => {
     const state = board.problem || (board.watchdog_tripped ? "healthy; its watchdog has tripped" : "healthy");
     return `${board.name} (${board.driver}, ${board.address}): ${state}`;
-  }).join("\n") || "This rig has no boards.");
+  }).concat(status.units).join("\n") || "This rig has no boards.");
   banner("trip", status.trip && `Tripped, and latched until reset: ${status.trip}`);
   const absent = roles.filter((role) => !nodes.some((node) => node.role === role && node.active && node.healthy));
   banner("alarm", [

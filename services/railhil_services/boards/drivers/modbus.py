@@ -2,7 +2,7 @@
 
 import logging
 import socket
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -14,7 +14,7 @@ from pymodbus.pdu import ModbusPDU
 from railhil.frames import Floats
 from railhil.model import units as u
 from railhil.model.base import Model
-from railhil_services.boards.channel import Channel
+from railhil.model.iomap import hexadecimal
 from railhil_services.boards.driver import (
     BadFrame,
     BoardError,
@@ -26,8 +26,8 @@ from railhil_services.boards.driver import (
     Wiring,
 )
 from railhil_services.boards.drivers import beckhoff, common
-from railhil_services.boards.drivers.image import Image
 from railhil_services.boards.drivers.modbus_device import ModbusDevice
+from railhil_services.boards.drivers.modbus_tables import COILS, DISCRETE_INPUTS, Block, blocks, image_of
 
 # Each failure is raised with its cause; pymodbus would also print it on every attempt to reconnect.
 logging.getLogger("pymodbus").setLevel(logging.CRITICAL)
@@ -55,6 +55,15 @@ class _Busy(_Refusal):
 _KINDS = {beckhoff.BUSY: _Busy, beckhoff.DEVICE_FAILURE: WatchdogExpired}
 
 
+Word = Annotated[int, Field(strict=True, ge=0, le=0xFFFF), BeforeValidator(hexadecimal)]
+
+
+class ArmingWrite(Model):
+    address: Word
+    value: Word
+    table: Literal["registers", "coils"] = "registers"
+
+
 class ModbusOptions(Model):
     unit: Annotated[int, Field(strict=True, ge=0, le=255)] = 1
     read: Literal["input_registers", "holding_registers"] = "input_registers"
@@ -62,31 +71,26 @@ class ModbusOptions(Model):
         Annotated[u.Time, Field(ge=0.02, le=65)] | None,
         BeforeValidator(lambda given: None if given == "untouched" else given or 0),  # left empty is not "untouched"
     ] = 0.2
-
-
-def _blocks(channels: Sequence[Channel], most: int) -> list[range]:
-    """The registers of each request. None spans a gap, which may be someone else's, or tears a value in two."""
-    blocks: list[range] = []
-    for registers in sorted((channel.addresses(2) for channel in channels), key=lambda span: span.start):
-        if blocks and blocks[-1].stop == registers.start and len(blocks[-1]) + len(registers) <= most:
-            blocks[-1] = range(blocks[-1].start, registers.stop)
-        else:
-            blocks.append(registers)
-    return blocks
+    at_arming: tuple[ArmingWrite, ...] = ()
+    # In registers. Four hold the widest type.
+    most_read: Annotated[int, Field(strict=True, ge=4, le=beckhoff.MOST_READ)] = beckhoff.MOST_READ
+    most_written: Annotated[int, Field(strict=True, ge=4, le=beckhoff.MOST_WRITTEN)] = beckhoff.MOST_WRITTEN
+    read_across: Annotated[int, Field(strict=True, ge=0, le=beckhoff.MOST_READ)] = 0
 
 
 class ModbusDriver(Driver):
     """An address is a register's, counted from 0 as on the wire."""
 
     address_bytes = 2
+    tables = (COILS, DISCRETE_INPUTS)
     answers_requests = True
 
     def __init__(self, wiring: Wiring) -> None:
         super().__init__(wiring)
         self._options = ModbusOptions.model_validate(wiring.board.options)
-        self._inputs, self._outputs = Image(wiring.inputs, 2), Image(wiring.outputs, 2)
-        self._reads = _blocks(wiring.inputs, beckhoff.MOST_READ)
-        self._writes = _blocks(wiring.outputs, beckhoff.MOST_WRITTEN)
+        self._inputs, self._outputs = image_of(wiring.inputs), image_of(wiring.outputs)
+        self._reads = blocks(wiring.inputs, self._options.most_read, self._options.read_across)
+        self._writes = blocks(wiring.outputs, self._options.most_written)
         host, port = common.endpoint(wiring.board.address, beckhoff.PORT)
         self._client = ModbusTcpClient(host, port=port, timeout=wiring.board.timeout, retries=0)
         self._watchdog_ms: int | None = None  # as it was set on arming
@@ -99,11 +103,12 @@ class ModbusDriver(Driver):
         yield from common.address_problems(wiring.board.address, beckhoff.PORT, "address")
         yield from (wrong := common.option_problems(ModbusOptions, wiring))
         is_beckhoff = not wrong and ModbusOptions.model_validate(wiring.board.options).watchdog is not None
+        registers = [channel for channel in wiring.outputs if not channel.table]
         for channel in (*wiring.inputs, *wiring.outputs):
             first, last = int(channel.address), channel.addresses(2)[-1]
             if first < 0 or last > 0xFFFF:
                 yield Problem(f"{channel.name} lies outside the registers 0x0000 to 0xFFFF", channel)
-            elif is_beckhoff and channel in wiring.outputs and not all(r in beckhoff.OUTPUTS for r in (first, last)):
+            elif is_beckhoff and channel in registers and not all(r in beckhoff.OUTPUTS for r in (first, last)):
                 cause = "lies outside a Beckhoff coupler's outputs, 0x0800 to 0x0FFF"
                 yield Problem(f"{channel.name} {cause}; for another make, set the option watchdog: untouched", channel)
 
@@ -129,6 +134,11 @@ class ModbusDriver(Driver):
 
     def arm(self) -> None:
         self._written = []
+        for write in self._options.at_arming:
+            if write.table == COILS:
+                self._ask("arm it at coil", self._client.write_coil, write.address, value=bool(write.value))
+            else:
+                self._ask("arm it at register", self._client.write_register, write.address, value=write.value)
         if self._options.watchdog is None or not self._writes:
             return
         time = round(self._options.watchdog * 1000)
@@ -137,64 +147,72 @@ class ModbusDriver(Driver):
             (beckhoff.WATCHDOG_FED_BY_READS, 0),
             (beckhoff.WATCHDOG_TIME, time),
         ]:
-            self._ask("set the watchdog at", self._client.write_register, register, value=value)
+            self._ask("set the watchdog at register", self._client.write_register, register, value=value)
         self._watchdog_ms, self._redialled = time, False
 
     def read(self) -> Floats | None:
-        request = getattr(self._client, f"read_{self._options.read}")
-        registers = np.zeros(self._inputs.size // 2, ">u2")
+        words = np.zeros(self._inputs.size // 2, ">u2")
         # A board without inputs must still show that it lives, by the read-back of an output.
         if not self._reads and self._writes:
-            self._ask("read", self._client.read_holding_registers, self._writes[0].start)
+            self._fetch(self._writes[0]._replace(size=1), "holding_registers")
         for block in self._reads:
             try:
-                values = self._ask("read", request, block.start, count=len(block)).registers
+                words[block.words] = self._fetch(block, self._options.read)
             except _Busy:
                 return None
-            if len(values) != len(block):
-                raise BadFrame(f"a reply has {len(values)} registers in place of {len(block)}")
-            registers[block.start : block.stop] = values
-        return self._inputs.decode(registers.tobytes())
+        return self._inputs.decode(words.tobytes())
 
     def write(self, raw: Floats) -> None:
         common.refuse_nan(self.wiring, raw)
         if self._redialled:
             self._check_watchdog()
-        registers = np.frombuffer(self._outputs.encode(raw), ">u2")
+        words = np.frombuffer(self._outputs.encode(raw), ">u2")
         written, self._written = self._written, []
         self._writes_since_look += 1
         if written and self._writes_since_look >= _READ_BACK_EVERY:
             self._writes_since_look = 0
             self._look_for_a_second_writer(written)
         for block in self._writes:
-            values = registers[block.start : block.stop].tolist()
-            reply = self._ask("write", self._client.write_registers, block.start, values=values)
-            if (reply.address, reply.count) != (block.start, len(block)):
+            values = words[block.words]
+            if block.table:
+                reply = self._ask("write coil", self._client.write_coils, block.start, values=(values > 0).tolist())
+            else:
+                reply = self._ask("write register", self._client.write_registers, block.start, values=values.tolist())
+            if (reply.address, reply.count) != (block.start, block.size):
                 raise BadFrame(f"the reply to a write at 0x{block.start:04X} confirms other registers")
-        self._written = registers[self._writes[0].start : self._writes[0].stop].tolist() if self._writes else []
+        self._written = words[self._writes[0].words].tolist() if self._writes else []
+
+    def _fetch(self, block: Block, registers: str) -> list[int]:
+        request = getattr(self._client, f"read_{block.table or registers}")
+        reply = self._ask(f"read {block.table or 'register'}", request, block.start, count=block.size)
+        values, due = (reply.bits, -(-block.size // 8) * 8) if block.table else (reply.registers, block.size)
+        if len(values) != due:
+            raise BadFrame(f"a reply has {len(values)} {'bits' if block.table else 'registers'} in place of {due}")
+        return [int(value) for value in values[: block.size]]
 
     def _look_for_a_second_writer(self, written: list[int]) -> None:
         """Not every make gives its outputs back here, so a board is trusted to once it has. Zeros are its fall-back."""
+        first = self._writes[0]
+        if not first.table:
+            first = first._replace(size=min(first.size, self._options.most_read))
         try:
-            found = self._ask("read", self._client.read_holding_registers, self._writes[0].start, count=len(written))
-        except (_Refusal, WatchdogExpired):
+            found, written = self._fetch(first, "holding_registers"), written[: first.size]
+        except (_Refusal, WatchdogExpired, BadFrame):
             return
-        if len(found.registers) != len(written) or not any(found.registers):
-            return
-        if found.registers != written and self._reads_back:
+        if any(found) and found != written and self._reads_back:
             raise SecondWriter("its outputs are not as the gateway wrote them: someone else is writing to it")
-        self._reads_back |= found.registers == written
+        self._reads_back |= any(found) and found == written
 
     def _check_watchdog(self) -> None:
         """A coupler that has restarted takes outputs again, but with its slow default watchdog."""
         expected = {beckhoff.WATCHDOG_TIME: self._watchdog_ms, beckhoff.WATCHDOG_FED_BY_READS: 0}
         for register, value in expected.items():
-            if self._ask("read", self._client.read_holding_registers, register).registers != [value]:
+            if self._ask("read register", self._client.read_holding_registers, register).registers != [value]:
                 raise BoardError("has lost its watchdog's settings, as after a restart")
         self._redialled = False
 
     def _ask(self, verb: str, request: Callable[..., ModbusPDU], register: int, **arguments: Any) -> ModbusPDU:
-        failed = f"cannot {verb} register 0x{register:04X}"
+        failed = f"cannot {verb} 0x{register:04X}"
         if not self._client.connected:  # or pymodbus would reconnect unnoticed, perhaps to a restarted coupler
             raise BoardError("is not connected")
         try:

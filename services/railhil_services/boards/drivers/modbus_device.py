@@ -6,14 +6,18 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from railhil.frames import Floats
+from railhil.model.iomap import hexadecimal
 from railhil_services.boards.driver import Device, Wiring
 from railhil_services.boards.drivers import beckhoff, common
-from railhil_services.boards.drivers.image import Image
+from railhil_services.boards.drivers.modbus_tables import COILS, DISCRETE_INPUTS, MOST_BITS, Block, image_of
 from railhil_services.boards.drivers.tcp_server import TcpServer
 
 _HEADER = struct.Struct(">HHHB")  # transaction, protocol, length from the unit on, unit
 _READ_HOLDING, _READ_INPUT, _WRITE_ONE, _WRITE_MANY = 3, 4, 6, 16
+_READ_BITS, _WRITE_COIL, _WRITE_COILS = {1: COILS, 2: DISCRETE_INPUTS}, 5, 15
 
 
 class _Refused(Exception):
@@ -56,8 +60,12 @@ class _Watchdog:
 
 class ModbusDevice(Device):
     def __init__(self, wiring: Wiring, clock: Callable[[], float] = time.monotonic) -> None:
-        self._inputs, self._outputs = Image(wiring.inputs, 2), Image(wiring.outputs, 2)
-        self._first_output = min((int(channel.address) for channel in wiring.outputs), default=0)
+        self._inputs, self._outputs = image_of(wiring.inputs), image_of(wiring.outputs)
+        outputs, inputs = ([c.addresses(2) for c in side if not c.table] for side in (wiring.outputs, wiring.inputs))
+        self._first_output = min((span.start for span in outputs), default=0)
+        self._outputs_end, self._inputs_end = (max((span.stop for span in s), default=0) for s in (outputs, inputs))
+        self._coils = {int(channel.address) for channel in wiring.outputs if channel.table}
+        self._arming = {hexadecimal(write["address"]) for write in wiring.board.options.get("at_arming", ())}
         self._input_image: bytes | None = None
         self._output_image, self._written = bytearray(self._outputs.size), False
         self._watchdog, self._lock = _Watchdog(clock), threading.Lock()
@@ -104,9 +112,17 @@ class ModbusDevice(Device):
 
     def _carry_out(self, function: int, body: bytes) -> bytes:
         """With no checksum to spoil, a corrupt reply is one that does not fit its request."""
-        if function not in (_READ_HOLDING, _READ_INPUT, _WRITE_ONE, _WRITE_MANY):
-            raise _Refused(beckhoff.ILLEGAL_FUNCTION)
         start, count = int.from_bytes(body[:2]), int.from_bytes(body[2:4])
+        if function in (_WRITE_ONE, _WRITE_COIL) and start in self._arming:
+            return body
+        if function in _READ_BITS and len(body) == 4 and 1 <= count <= MOST_BITS:
+            data = self._read_bits(Block(_READ_BITS[function], start, count)) + bytes(self.corrupt)
+            return bytes([len(data)]) + data
+        if function == _WRITE_COILS and 1 <= count <= MOST_BITS and _holds(body[4:], (count + 7) // 8):
+            self._write_coils(Block(COILS, start, count), body[5:])
+            return struct.pack(">HH", start ^ self.corrupt, count)
+        if function not in (_READ_HOLDING, _READ_INPUT, _WRITE_ONE, _WRITE_MANY, _WRITE_COILS, *_READ_BITS):
+            raise _Refused(beckhoff.ILLEGAL_FUNCTION)
         if function in (_READ_HOLDING, _READ_INPUT) and len(body) == 4 and 1 <= count <= beckhoff.MOST_READ:
             data = self._read(start, count, function == _READ_HOLDING)
             if self.corrupt:
@@ -123,8 +139,8 @@ class ModbusDevice(Device):
     def _read(self, start: int, count: int, holding: bool) -> bytes:
         self._watchdog.note_read()
         span = slice(2 * start, 2 * (start + count))
-        is_output = start >= self._first_output and span.stop <= self._outputs.size
-        is_input = span.stop <= self._inputs.size
+        is_output = start >= self._first_output and start + count <= self._outputs_end
+        is_input = start + count <= self._inputs_end
         if is_output and (holding or not is_input):
             return bytes(self._output_image[span])
         if is_input:
@@ -136,8 +152,25 @@ class ModbusDevice(Device):
             raise _Refused(beckhoff.ILLEGAL_ADDRESS)
         return b"".join(own[register].to_bytes(2) for register in range(start, start + count))
 
+    def _read_bits(self, block: Block) -> bytes:
+        self._watchdog.note_read()
+        image = self._output_image if block.table == COILS and block.start in self._coils else self._input_image
+        if image is None:
+            raise _Refused(beckhoff.BUSY)
+        if len(words := np.frombuffer(image, ">u2")[block.words]) < block.size:
+            raise _Refused(beckhoff.ILLEGAL_ADDRESS)
+        return np.packbits(words > 0, bitorder="little").tobytes()
+
+    def _write_coils(self, block: Block, data: bytes) -> None:
+        if not self._coils.issuperset(range(block.start, block.start + block.size)):
+            raise _Refused(beckhoff.ILLEGAL_ADDRESS)
+        self._watchdog.note_write()
+        bits = np.unpackbits(np.frombuffer(data, np.uint8), count=block.size, bitorder="little")
+        np.frombuffer(self._output_image, ">u2")[block.words] = bits
+        self._written = True
+
     def _write(self, start: int, data: bytes) -> None:
-        if start >= self._first_output and 2 * start + len(data) <= self._outputs.size:
+        if start >= self._first_output and start + len(data) // 2 <= self._outputs_end:
             self._watchdog.note_write()
             self._output_image[2 * start : 2 * start + len(data)] = data
             self._written = True

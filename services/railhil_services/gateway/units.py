@@ -1,0 +1,88 @@
+"""Real control units in the hybrid source: each holds one role on some axles, in place of our service."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from railhil.frames import APPLY, HOLD, VENT, Bools, Floats, State, UnitStatus
+from railhil.model.layout import Layout
+from railhil.model.signals import REQUESTS
+from railhil.model.units import KMH
+from railhil_services.boards.driver import Wiring
+from railhil_services.boards.routing import Arrays
+
+_SLIDE_SPEED, _SLIDE_SHARE = 1 * KMH, 0.03  # a slide begins beyond both, as it does in the scoring
+_FILLING = 10e3  # Pa
+
+Command = dict[str, Floats]  # by the fields of the role's own command; only the unit's axles count
+
+
+class Answer(NamedTuple):
+    """What a unit asks for on one tick. NaN is a value that its board could not vouch for."""
+
+    unit: "Unit"
+    command: Command
+
+
+class Unit:
+    def __init__(self, board: str, role: str, mapped: dict[str, Bools]) -> None:
+        self.name = f"{role} unit {board}"
+        self.role = role
+        self.axles: Bools = np.logical_or.reduce(list(mapped.values()))
+        self._board, self._mapped = board, mapped
+        self._asked_at: int | None = None
+        self._was_asked = False
+        self._reaction_time = math.nan
+
+    def command(self, measured: Arrays) -> Command:
+        def request(signal: str, unmapped: float = 0.0) -> Floats:
+            if signal not in self._mapped:
+                return np.full(len(self.axles), unmapped)
+            return np.where(self._mapped[signal], measured[signal], unmapped)
+
+        if self.role == "deceleration":
+            return {
+                "cylinder_demand": request("cylinder_request"),
+                "regeneration_torque": request("regeneration_request"),
+            }
+        if self.role == "readhesion":
+            return {"traction_torque": request("traction_request")}
+        code, hold, vent = request("valve_request", APPLY), request("hold_request"), request("vent_request")
+        known = np.isin(code, (APPLY, HOLD, VENT)) & np.isin(hold, (0, 1)) & np.isin(vent, (0, 1))
+        return {"valve": np.where(known, np.where(vent > 0, VENT, np.where(hold > 0, HOLD, code)), np.nan)}
+
+    def time(self, state: State, command: Command, period: float) -> None:
+        """From the state that calls for the unit to its first answer, through its board and back. The worst counts."""
+        asked, answered = self._call_and_answer(state, command)
+        if asked and not self._was_asked and not answered:
+            self._asked_at = state.tick
+        if answered and self._asked_at is not None:
+            self._reaction_time = float(np.fmax(self._reaction_time, (state.tick - self._asked_at) * period))
+        if answered or not asked:
+            self._asked_at = None
+        self._was_asked = asked
+
+    def status(self) -> UnitStatus:
+        return UnitStatus(self._board, self.role, np.flatnonzero(self.axles) + 1, self._reaction_time)
+
+    def _call_and_answer(self, state: State, command: Command) -> tuple[bool, bool]:
+        ours = {name: values[self.axles] for name, values in command.items()}
+        if self.role == "deceleration":
+            braking = (ours["cylinder_demand"] > _FILLING).any() or (ours["regeneration_torque"] > 0).any()
+            return state.demand.brake > 0, bool(braking)
+        if self.role == "readhesion":
+            return state.demand.traction > 0, bool((np.abs(ours["traction_torque"]) > 0).any())
+        speed = abs(state.motion.speed)
+        slip = speed - np.abs(state.sensors.wheel_speed[self.axles])
+        return bool((slip > max(_SLIDE_SPEED, _SLIDE_SHARE * speed)).any()), bool((ours["valve"] > APPLY).any())
+
+
+def units_on(boards: tuple[Wiring, ...], layout: Layout) -> list[Unit]:
+    found: dict[tuple[str, str], dict[str, Bools]] = {}
+    for board in boards:
+        for channel in board.inputs:
+            if channel.hybrid and channel.signal in REQUESTS:
+                signals = found.setdefault((board.name, REQUESTS[channel.signal]), {})
+                signals.setdefault(channel.signal, np.zeros(layout.axles, dtype=bool))[channel.index - 1] = True
+    return [Unit(board, role, mapped) for (board, role), mapped in found.items()]

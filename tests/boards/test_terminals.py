@@ -72,7 +72,8 @@ def coupler():
 @pytest.fixture
 def plan(coupler, tmp_path):
     def of(*entries, options="", port=coupler.server_address[1]):
-        board = f"{{driver: modbus, address: '127.0.0.1:{port}', timeout: 10 s, options: {{watchdog: untouched, {options}}}}}"
+        options = f"{{watchdog: untouched, {options}}}"
+        board = f"{{driver: modbus, address: '127.0.0.1:{port}', timeout: 10 s, options: {options}}}"
         signals = "".join(f"  - {{signal: {entry}, hybrid: true}}\n" for entry in entries)
         (tmp_path / "map.yaml").write_text(f"format: 1\ntrain: emu-6car\nboards:\n  io: {board}\nsignals:\n{signals}")
         return load_plan(tmp_path / "map.yaml")
@@ -200,3 +201,11 @@ def test_at_a_real_desk_the_brake_wins_over_traction():
     assert (driver._demand.traction, driver._demand.brake) == (0.6, 0)
     driver.follow_desk(Handles(brake=0.5, traction=0.6, emergency=0.0))
     assert (driver._demand.traction, driver._demand.brake) == (0, 0.5)
+
+
+def test_two_trdp_boards_that_send_one_com_id_to_one_device_are_doubted(tmp_path):
+    board = "{driver: trdp, address: '127.0.0.1:17225', options: {listen: '127.0.0.1:17224', input_com_id: %d}}"
+    cylinder = "  - {signal: valve, board: %s, index: %d, address: %d, safe: 1, hybrid: true}"
+    lines = ["format: 1", "train: emu-6car", f"boards: {{a: {board % 1}, b: {board % 2}}}", "signals:"]
+    (tmp_path / "map.yaml").write_text("\n".join([*lines, cylinder % ("a", 1, 0), cylinder % ("b", 2, 2)]))
+    assert any("boards.b" in text and "sends this comId" in text for text in load_plan(tmp_path / "map.yaml").warnings)

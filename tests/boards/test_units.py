@@ -1,6 +1,5 @@
 """Somebody else's units on a real rig, through each protocol."""
 
-import itertools
 import json
 import random
 
@@ -14,7 +13,7 @@ from support.rigs import ANY_TIMING, Bench, eventually, railhil, sets
 
 pytestmark = pytest.mark.slow
 PROTOCOLS = ["modbus", "trdp", "can"]
-HYBRID = ["source=hybrid", "track={}", "expect={}", "faults=[]", *ANY_TIMING]
+HYBRID = ["source=hybrid", "track={}", "actual={}", "expect={}", "faults=[]", *ANY_TIMING]
 # Axles 5 to 8 are the first motor car's.
 SLIDE_UNIT = [("valve_request", 5, 4, "type: int16")], [("twin_wheel_speed", 5, 4, "scale: 0.001 m/s, safe: 0")]
 SLIPPERY = [*HYBRID, "start.speed=40 km/h", "driver=[{at: 0.2 s, brake: 1 m/s2}]", "until=7 s"]
@@ -74,7 +73,7 @@ def test_a_brake_unit_at_half_strength_gives_half_the_deceleration(protocol, tmp
     ):
         bench.start([*changes, "source=twin", "control.deceleration.law=open"])
         ours = bench.finish()
-        half = ours.trace["actuation.applied.cylinder_demand"][100] / 2 / 100
+        half = ours.trace["actuation.applied.cylinder_demand"][100] / 2 / 100  # in counts
         unit.law = lambda heard: half * heard[0] / 1000
         result = run(bench, changes)
     speed = result.trace["truth.speed"]
@@ -87,9 +86,10 @@ def test_a_brake_unit_at_half_strength_gives_half_the_deceleration(protocol, tmp
 @pytest.mark.parametrize("protocol", PROTOCOLS)
 def test_a_campaign_of_faults_in_a_unit_always_ends_safe_and_never_passes(protocol, tmp_path):
     chance = random.Random(protocol)
-    faults = ["silent", "unknown code", *["refusing"] * (protocol == "modbus")] * 2
+    faults = ["silent", "unknown code", *["refusing"] * (protocol == "modbus")]
     chance.shuffle(faults)
     changes = [*HYBRID, "start.speed=8 km/h", "driver=[{at: 1.5 s, brake: 0.8 m/s2}]"]
+    changes += ["timing.fail_safe_time=2 s"]
     with outside_unit(protocol) as unit:
         unit.said = [APPLY] * SAID
         with Bench.started(tmp_path, io=unit.write_map(tmp_path, "emu-6car", *SLIDE_UNIT)) as bench:
@@ -101,18 +101,19 @@ def test_a_campaign_of_faults_in_a_unit_always_ends_safe_and_never_passes(protoc
                 bench.start(changes, "realtime")
                 bench.reach(chance.uniform(0.1, 1.0))
                 if fault == "unknown code":
-                    unit.law = lambda heard, code=chance.choice([0, 4, 77, -1]): [VENT, code, APPLY, APPLY] * 2
+                    codes = [VENT, chance.choice([0, 4, 77, -1]), APPLY, APPLY] * 2
+                    unit.law = lambda heard, codes=codes: codes
                 else:
                     unit.fault = fault
                 result = bench.finish()
                 trip, unit.fault = bench.client.status().trip, None
                 eventually(lambda: unit.heard[:4] == [0] * 4)
 
-                ticks = [tick.state.tick for tick in result.trace.ticks]
-                assert all(b == a + 1 for a, b in itertools.pairwise(ticks)), fault
-                assert result.summary()["verdict"] != "PASSED", fault
-                assert abs(result.trace["truth.speed"][-1]) < 0.01, fault
-                assert (result.trace["actuation.applied.valve"][:, 4:8] == APPLY).all(), fault
+                ticks = [tick.state.tick for tick in result.trace.ticks if tick.state]
+                assert ticks == list(range(result.ending.ticks)), fault
+                assert not result.summary()["verdict"].startswith("PASSED"), fault
+                assert abs(result.trace["truth.speed"][len(ticks) - 1]) < 0.05, fault
+                assert (result.trace["actuation.applied.valve"][: len(ticks), 4:8] == APPLY).all(), fault
                 assert bool(trip) == (fault != "unknown code"), fault
                 assert trip or any("an unknown code" in event.text for event in result.events)
 

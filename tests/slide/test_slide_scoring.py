@@ -5,6 +5,7 @@ import pytest
 
 from railhil.frames import APPLY, HOLD, VENT
 from railhil_lab.scoring.protection import ProtectionScorer
+from railhil_lab.simulation import simulate
 from support.leaves import leaf_stop
 from support.stops import between
 
@@ -27,3 +28,10 @@ def test_a_cylinder_is_vented_until_it_applies_again():
     for valve, speed in zip([HOLD, VENT, HOLD, HOLD, APPLY, VENT], [-3, 3, 0.1, 0, 0, 0], strict=True):
         scorer.add(np.array([valve, HOLD]), True, speed)
     assert scorer.metrics() == {"max_vent_time_s": 1.5, "false_standstill_time_s": 1.0}
+
+
+def test_a_wheel_that_regeneration_holds_at_a_walking_pace_is_locked():
+    changes = ["start.speed=40 km/h", "driver=[{brake: 1 m/s2}]", "until=4 s", "control.slide.law=off"]
+    result = simulate("service-stop", [*changes, "faults=[{at: 1 s, adhesion: {axles: [5], friction: 0.03}}]"])
+    assert 1 / 3.6 < result.trace["truth.wheel_speed"][:, 4].min() < 1.5
+    assert 1.5 < result.metrics["max_lock_time_s"] < 3

@@ -47,8 +47,10 @@ def check(
             typer.echo(f"warning: {warning}", err=True)
         if resolved and not isinstance(model, str):
             print(model.model_dump_json(by_alias=True, exclude_none=True, indent=2))
+        elif warnings:  # it loads, but may not work
+            print(f"{name}: {describe(model).replace('a valid I/O map', 'a doubtful I/O map')}, with warnings")
         else:
-            print(f"{name}: {describe(model)}{', with warnings' * bool(warnings)}")
+            print(f"{name}: {describe(model)}")
 
 
 @app.command()

@@ -15,6 +15,9 @@ SLIDE = SLIP = 1 * KMH, 0.03
 DEEP_SLIDE = 30 * KMH
 LOCKED = 1 * KMH
 LOCK_COUNTS_ABOVE = 5 * KMH
+# Regeneration fades at a walking pace, so it never quite stops a wheel. This share of the car's speed is as bad.
+_HELD_BY_MOTOR = 0.2
+_LEAST_DRAG = 100.0  # N
 _BATCH = 100  # ticks
 
 
@@ -89,7 +92,8 @@ class WheelScorer:
             if self._eventful or apart[row]:
                 speed, wheel = np.abs(cars[row]), np.abs(wheels[row])
                 self._eventful = self._slides.add(speed - wheel, speed) | self._slips.add(wheel - speed, speed)
-                self._lock.add((wheel < LOCKED) & (speed > LOCK_COUNTS_ABOVE))
+                held = (ticks[row].motor_force * cars[row] < -_LEAST_DRAG * speed) & (wheel < _HELD_BY_MOTOR * speed)
+                self._lock.add(((wheel < LOCKED) | held) & (speed > LOCK_COUNTS_ABOVE))
                 self._deep_slide.add(speed - wheel > DEEP_SLIDE)
 
     def metrics(self) -> dict[str, Any]:

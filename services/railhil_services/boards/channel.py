@@ -107,7 +107,7 @@ class Scaling:
             valid[self._wago] &= np.nan_to_num(raw[self._wago]).astype(np.int64) & _WAGO_STATUS == 0
         if valid.all():
             return values, ""
-        fatal = ((self._channels[place], raw[place]) for place in np.flatnonzero(self._needed & ~valid))
+        fatal = ((self._channels[int(place)], raw[place]) for place in np.flatnonzero(self._needed & ~valid))
         return np.where(valid, values, np.nan), next((f"{c.name} {fault_of(c, read)}" for c, read in fatal), "")
 
     def to_raw(self, values: Floats) -> Floats:

@@ -2,7 +2,7 @@
 
 import pkgutil
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from importlib.metadata import entry_points
 from pathlib import Path
 from typing import ClassVar, NamedTuple
@@ -80,6 +80,11 @@ class Driver(ABC):
     @classmethod
     def check(cls, wiring: Wiring) -> Iterator[Problem]:
         """What only this protocol knows to be wrong. It touches no board. Overlaps are found elsewhere."""
+        yield from ()
+
+    @classmethod
+    def check_together(cls, wirings: Sequence[Wiring]) -> Iterator[tuple[Wiring, Problem]]:
+        """What is wrong between this driver's boards of one map."""
         yield from ()
 
     @classmethod

@@ -53,7 +53,7 @@ class EmulatedUnits:
             arrays["valve_request"][self._watched] = self._slide.step(speed)
             spinning[self._watched] = speed > speed.min() + _SPIN
         valve = arrays["valve_request"]
-        arrays["hold_request"], arrays["vent_request"] = 1.0 * (valve >= HOLD), 1.0 * (valve == VENT)
+        arrays["hold_request"][:], arrays["vent_request"][:] = valve >= HOLD, valve == VENT
 
         notch = float(arrays["traction_demand"][0])
         change = np.where(spinning, -self._period / _CUT_TIME, self._period / _RAMP_TIME)

@@ -107,6 +107,9 @@ def load_plan(name: str | Path, folder: Path | None = None) -> Plan:
         for found in driver.check(wiring):
             key = ("signals", found.channel.entry, "address") if found.channel else ("boards", board_name, *found.place)
             (suspect if found.doubtful else problems).append((key, found.cause))
+    for kind in dict.fromkeys(wiring.board.driver for wiring in boards):
+        for wiring, found in find_driver(kind).check_together([w for w in boards if w.board.driver == kind]):
+            (suspect if found.doubtful else problems).append((("boards", wiring.name, *found.place), found.cause))
     plan = Plan(io, tuple(boards))
     problems += [(("signals", channel.entry, "index"), cause) for channel, cause in plan.misfit(layout)]
     problems += _mapped_twice(plan)

@@ -71,7 +71,8 @@ class Binding:
         }
         if not self.outputs.isdisjoint(("valve_hold", "valve_vent")):
             # To vent, a dump valve needs both solenoids: its inlet shut, and its outlet open.
-            arrays["valve_hold"], arrays["valve_vent"] = 1.0 * (applied.valve >= HOLD), 1.0 * (applied.valve == VENT)
+            arrays["valve_hold"] = (applied.valve >= HOLD).astype(np.float64)
+            arrays["valve_vent"] = (applied.valve == VENT).astype(np.float64)
         for signal in SENSOR_ARRAYS:
             if f"twin_{signal}" in self.outputs:
                 arrays[f"twin_{signal}"] = np.nan_to_num(getattr(twin, signal))

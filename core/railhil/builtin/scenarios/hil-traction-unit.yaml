@@ -3,9 +3,12 @@ description: An emulated traction control unit drives the first car over a slipp
 train: emu-2car
 driver:
   - {at: 0.5 s, traction: 1}
+  - {at: 10 s, brake: 1 m/s2}
 faults:
   - {at: 5 s, adhesion: {axles: [3, 4], friction: 0.06}}
   - {at: 8 s, adhesion: {axles: [3, 4]}}
-until: 11 s
 io: {map: traction-unit-2car, emulate: true}
 source: hybrid
+expect:
+  slipped_axles: {includes: [3, 4]}
+  max_spin: {max: 15 km/h}

@@ -52,8 +52,10 @@ class SlideController:
         valve, share, degree = np.empty(axles, np.int64), np.empty(axles), self._command.slide_degree.copy()
         pressure, demand = state.sensors.cylinder_pressure, applied.cylinder_demand
         train = float(motion.speed), float(motion.acceleration), float(applied.independent_brake)
-        by_axle = motion.axle_speed, pressure, demand, applied.regeneration_torque, applied.valve
-        busy = kernel.tick(self._train, self._axles, self._valves, *train, *by_axle, valve, share, degree)
+        by_axle = motion.axle_speed, pressure, demand, applied.regeneration_torque
+        busy = kernel.tick(
+            self._train, self._axles, self._valves, *train, *by_axle, applied.valve, valve, share, degree
+        )
         if busy or not self._idle:  # an idle law hands back the same command, which nobody has to check again
             terms = {name: float(self._train[name][0]) for name in ("air_used", "protected_axles")}
             self._command, self._idle = SlideCommand(valve, share, degree, terms), not busy

@@ -1,9 +1,7 @@
 """Arming and disarming, against a coupler written here that shares no code with the driver or the emulator."""
 
 import contextlib
-import socketserver
 import struct
-import threading
 
 import numpy as np
 import pytest
@@ -15,6 +13,7 @@ from railhil_services.gateway.hardware import Hardware
 from railhil_services.gateway.sequencer import Sequencer
 from railhil_services.runtime.refusals import Busy
 from railhil_twin import Twin
+from support.couplers import Coupler
 from support.rigs import eventually
 
 TRACTION, PRESSURE, TRIPPED = 0x800, 0x801, 0
@@ -30,13 +29,8 @@ signals:
 """
 
 
-class Coupler(socketserver.ThreadingTCPServer):
-    daemon_threads = True
+class Beckhoff(Coupler):
     busy = expired = False
-
-    def __init__(self):
-        super().__init__(("127.0.0.1", 0), Master)
-        self.registers = {}
 
     def answer(self, function, start, count, data):
         if (function, start, count) == (6, 0x1121, 0xAFFE):
@@ -52,20 +46,10 @@ class Coupler(socketserver.ThreadingTCPServer):
         return struct.pack(">BHH", function, start, count)
 
 
-class Master(socketserver.StreamRequestHandler):
-    def handle(self):
-        while len(head := self.rfile.read(12)) == 12:
-            number, _, length, unit, *request = struct.unpack(">HHHBBHH", head)
-            reply = self.server.answer(*request, self.rfile.read(length - 6))
-            self.wfile.write(struct.pack(">HHHB", number, 0, len(reply) + 1, unit) + reply)
-
-
 @pytest.fixture
 def coupler():
-    with Coupler() as server:
-        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+    with Beckhoff().serving() as server:
         yield server
-        server.shutdown()
 
 
 @pytest.fixture

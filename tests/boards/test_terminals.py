@@ -2,9 +2,7 @@
 
 import contextlib
 import math
-import socketserver
 import struct
-import threading
 
 import numpy as np
 import pytest
@@ -14,6 +12,7 @@ from railhil.frames import APPLY, HOLD, VENT, Demand
 from railhil.model.layout import Layout
 from railhil.model.loading import load_scenario
 from railhil_services.boards.channel import Scaling
+from railhil_services.boards.driver import BoardError
 from railhil_services.boards.drivers.image import Image
 from railhil_services.boards.drivers.modbus import ModbusDriver
 from railhil_services.boards.wiring import load_plan
@@ -22,20 +21,19 @@ from railhil_services.gateway.driver import Driver, Handles
 from railhil_services.gateway.hardware import Hardware
 from railhil_services.gateway.units import units_on
 from railhil_twin import Twin
+from support.couplers import Coupler
 from support.rigs import eventually
 
 SCENARIO = load_scenario("service-stop")
 LAYOUT = Layout(SCENARIO.train)
 
 
-class Terminals(socketserver.ThreadingTCPServer):
-    """A coupler with all four tables, which notes each request."""
-
-    daemon_threads = True
+class Terminals(Coupler):
+    """With all four tables. It notes each request."""
 
     def __init__(self):
-        super().__init__(("127.0.0.1", 0), Master)
-        self.coils, self.contacts, self.registers, self.requests = {}, {}, {}, []
+        super().__init__()
+        self.coils, self.contacts, self.requests = {}, {}, []
 
     def answer(self, function, start, count, data):
         self.requests.append((function, start, count))
@@ -53,20 +51,10 @@ class Terminals(socketserver.ThreadingTCPServer):
         return struct.pack(">BHH", function, start, count)
 
 
-class Master(socketserver.StreamRequestHandler):
-    def handle(self):
-        while len(head := self.rfile.read(12)) == 12:
-            number, _, length, unit, *request = struct.unpack(">HHHBBHH", head)
-            reply = self.server.answer(*request, self.rfile.read(length - 6))
-            self.wfile.write(struct.pack(">HHHB", number, 0, len(reply) + 1, unit) + reply)
-
-
 @pytest.fixture
 def coupler():
-    with Terminals() as server:
-        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+    with Terminals().serving() as server:
         yield server
-        server.shutdown()
 
 
 @pytest.fixture
@@ -160,8 +148,18 @@ def test_requests_keep_to_their_limits_and_arming_writes_come_first(plan, couple
     assert coupler.requests == reads + arming + writes
 
 
+def test_a_reply_from_another_unit_is_named(plan, coupler):
+    coupler.answers_as = 7
+    (board,) = plan("balise, address: 1, scale: 1 m").boards
+    impatient = board._replace(board=board.board.model_copy(update={"timeout": 0.5}))
+    with contextlib.closing(ModbusDriver(impatient)) as driver:
+        driver.open()
+        with pytest.raises(BoardError, match="heard instead: unit 7"):
+            driver.read()
+
+
 def test_the_emulator_serves_coils_and_contacts(plan):
-    with socketserver.TCPServer(("127.0.0.1", 0), Master) as probe:
+    with Coupler() as probe:
         port = probe.server_address[1]
     (board,) = plan(
         "hold_request, index: 1-9, address: 3, table: discrete_inputs",

@@ -33,6 +33,7 @@ from railhil_services.boards.drivers.modbus_tables import COILS, DISCRETE_INPUTS
 logging.getLogger("pymodbus").setLevel(logging.CRITICAL)
 
 _REFUSALS = {
+    **dict.fromkeys((0x0A, 0x0B), "it is a gateway, and finds no such unit behind it"),
     beckhoff.ILLEGAL_FUNCTION: "it lacks this function",
     beckhoff.ILLEGAL_ADDRESS: "it has no such register",
     beckhoff.ILLEGAL_VALUE: "it does not take this value",
@@ -42,6 +43,7 @@ _REFUSALS = {
 
 
 _READ_BACK_EVERY = 10  # writes
+_UNIT_BYTE = 6  # of a packet
 
 
 class _Refusal(BoardError):
@@ -92,7 +94,10 @@ class ModbusDriver(Driver):
         self._reads = blocks(wiring.inputs, self._options.most_read, self._options.read_across)
         self._writes = blocks(wiring.outputs, self._options.most_written)
         host, port = common.endpoint(wiring.board.address, beckhoff.PORT)
-        self._client = ModbusTcpClient(host, port=port, timeout=wiring.board.timeout, retries=0)
+        self._client = ModbusTcpClient(
+            host, port=port, timeout=wiring.board.timeout, retries=0, trace_packet=self._note_unit
+        )
+        self._answering_unit = self._options.unit
         self._watchdog_ms: int | None = None  # as it was set on arming
         self._redialled = self._reads_back = False
         self._written: list[int] = []  # the first block, as it was last confirmed
@@ -211,6 +216,12 @@ class ModbusDriver(Driver):
                 raise BoardError("has lost its watchdog's settings, as after a restart")
         self._redialled = False
 
+    def _note_unit(self, sending: bool, packet: bytes) -> bytes:
+        """pymodbus drops another unit's reply without a word."""
+        if len(packet) > _UNIT_BYTE:
+            self._answering_unit = packet[_UNIT_BYTE]
+        return packet
+
     def _ask(self, verb: str, request: Callable[..., ModbusPDU], register: int, **arguments: Any) -> ModbusPDU:
         failed = f"cannot {verb} 0x{register:04X}"
         if not self._client.connected:  # or pymodbus would reconnect unnoticed, perhaps to a restarted coupler
@@ -221,6 +232,8 @@ class ModbusDriver(Driver):
             self.close()  # a late reply must not meet the next request
             silence = f"no valid reply within {self.wiring.board.timeout * 1000:g} ms"
             cause = silence if isinstance(error, ModbusIOException) else "the connection was lost"
+            if self._answering_unit != self._options.unit:
+                cause += f"; heard instead: unit {self._answering_unit}"
             raise BoardError(f"{failed}: {cause}") from None
         if reply.isError():
             code = reply.exception_code

@@ -1,3 +1,5 @@
+import signal
+
 import pytest
 from hypothesis import settings
 
@@ -5,6 +7,10 @@ from railhil_lab.cluster.embedded import EmbeddedServer
 from support.rigs import Bench
 
 STARTS_RIGS = ("access", "api", "benchmark", "boards", "cli", "cluster", "console", "faults", "monitoring", "packaging")
+
+# A shell's background job ignores SIGINT, and so would every command that a test interrupts.
+if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")

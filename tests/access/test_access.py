@@ -70,7 +70,7 @@ def test_only_the_operators_token_moves_anything(bench, folder, token, cause):
             assert client.status().run.run_id == bench.run_id
             assert next(client.watch("plant")) is not None
     # Nor by going round the gateway.
-    controller = bench.cluster.node(bench.cluster.children["deceleration"]).address
+    controller = eventually(lambda: bench.cluster.node(bench.cluster.children["deceleration"])).address
     with RigClient(controller, credentials(folder, token)) as client, pytest.raises(RigError, match=cause):
         client.tune("deceleration", {"law": "open"})
     assert bench.reach(0.1).demand.traction == 0

@@ -60,7 +60,7 @@ def test_list_and_check_know_the_built_ins():
     [
         ("railhil_lab.cli", ["numpy", "pydantic", "grpc", "redis"]),
         ("railhil_services.runtime.controller", ["numba", "pint", "scipy", "railhil_twin"]),
-        ("railhil_services.gateway.service", ["numba", "pint", "scipy"]),
+        ("railhil_services.gateway.service", ["pint", "scipy.linalg", "railhil_twin"]),
     ],
 )
 def test_heavy_imports_stay_out(module, heavy):

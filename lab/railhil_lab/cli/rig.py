@@ -191,6 +191,8 @@ def _show(answer: "GetStatusResponse", inputs: bool = False) -> None:
             for board in answer.boards
             for each in sorted(board.readings, key=lambda reading: _by_number(reading.name))
         ]
+        for board in (board for board in answer.boards if not board.readings):  # an older rig gives only these
+            read += [(board.name, name, "", f"{board.inputs[name]:g}") for name in sorted(board.inputs, key=_by_number)]
         terminal.table(("Board", "Input", "Raw", "Value in SI"), read)
         for board in answer.boards:
             if board.readings_age > 1:

@@ -17,6 +17,10 @@ Bools: TypeAlias = NDArray[np.bool_]
 APPLY, HOLD, VENT = 1, 2, 3
 
 
+def nothing() -> Floats:
+    return np.zeros(0)
+
+
 @dataclass(slots=True)
 class Sensors:
     wheel_speed: Floats
@@ -27,6 +31,7 @@ class Sensors:
     car_mass: Floats
     regeneration_available: bool
     balise: float = math.nan
+    reservoir_pressure: Floats = field(default_factory=nothing)
 
 
 @dataclass(slots=True, frozen=True)
@@ -64,6 +69,7 @@ class Applied:
     emergency: bool = False
     fallbacks: list[str] = field(default_factory=list)
     independent_brake: float = 0.0
+    sand: bool = False
 
 
 @dataclass(slots=True)
@@ -89,6 +95,7 @@ class SlideCommand:
     regeneration_share: Floats
     slide_degree: Floats
     terms: dict[str, float] = field(default_factory=dict)
+    sand: bool = False
 
 
 @dataclass(slots=True)
@@ -170,7 +177,7 @@ class Actuation:
     faults: list[str]
     source: str = "twin"
     seed: Seed | None = None
-    measured_pressure: Floats = field(default_factory=lambda: np.zeros(0))
+    measured_pressure: Floats = field(default_factory=nothing)
     residuals: Residuals | None = None
     running_out: bool = False
     units: list[UnitStatus] = field(default_factory=list)

@@ -1,8 +1,8 @@
 """The twin's true state. It lives apart from the other frames so that import-linter can keep it from the laws."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from railhil.frames import Floats
+from railhil.frames import Floats, nothing
 
 
 @dataclass(slots=True)
@@ -20,3 +20,6 @@ class Truth:
     coupler_force: Floats
     air_used: float
     front_position: float
+    reservoir_pressure: Floats = field(default_factory=nothing)
+    pipe_pressure: Floats = field(default_factory=nothing)
+    sand_used: float = 0.0

@@ -16,7 +16,7 @@ pytestmark = pytest.mark.slow
 # The brake pipe is cached as the kernel is, and compiles in a fraction of the time.
 SCRIPT = """
 import numpy as np
-from railhil_twin.brake_pipe import _step
+from railhil_twin.air.lagging_pipe import _step
 _step(np.zeros(1), np.zeros(1), np.zeros(1, np.int64), np.zeros((5, 1)))
 print(sum(_step.stats.cache_hits.values()))
 """

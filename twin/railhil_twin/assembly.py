@@ -138,7 +138,7 @@ def build_axles(
     if scatter.any():
         scatter *= random.standard_normal(layout.cars)
     axles["shoe_scatter"] = np.maximum(1 + scatter, 0.1)[layout.axle_car]
-    axles["rigging_factor"] = 1.0
+    axles["rigging_factor"], axles["supply_pressure"] = 1.0, np.inf
     return axles
 
 

@@ -34,7 +34,7 @@ AXLE = record(
     force_per_torque max_traction max_power max_regeneration regeneration_power fade_begins fade_ends motor_share
     diameter_factor tooth_pitch unfitted forced_friction
     speed slip rail_force wheel_torque_force load friction pitch_moment pitch_rate
-    pressure brake_force traction regeneration
+    pressure supply_pressure air_drawn brake_force traction regeneration
     turned turned_before speed_before edge edge_time reading reported
     """,
     # A delay is whole ticks and the steps that are left over.

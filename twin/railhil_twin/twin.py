@@ -11,7 +11,7 @@ from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
 from railhil.truth import Truth
 from railhil_twin import assembly, kernel, readings, tachometer
-from railhil_twin.brake_pipe import BrakePipe
+from railhil_twin.air import AirBrake
 
 _NOISE_BLOCK = 2048
 _BALISE_ERROR = 0.02  # m (assumed)
@@ -59,7 +59,7 @@ class Twin:
         if _starts_held(scenario):
             holding = scenario.control.deceleration.holding_brake * scenario.train.service_deceleration
             self._demands[:] = self._axles["pressure"] = layout.open_loop_pressure(holding, self._weighed_mass)
-        self._pipe = scenario.train.brake_pipe and BrakePipe(layout, scenario.period, self._demands[0])
+        self._air = AirBrake(scenario, layout, self._axles)
         self._tick(layout.released(), self._demands[0], advance=False)
 
     @property
@@ -75,10 +75,7 @@ class Twin:
         fits = self.layout.axles == len(applied.cylinder_demand) == len(applied.valve) == len(applied.traction_torque)
         if not fits or len(applied.regeneration_torque) != self.layout.axles:  # compiled code checks no bounds
             raise ValueError(f"the train has {self.layout.axles} axles, and a command needs a value for each")
-        demand = self._pipe.step(applied.cylinder_demand) if self._pipe else applied.cylinder_demand
-        if applied.independent_brake:
-            layout = self.layout
-            demand = np.maximum(demand, applied.independent_brake * layout.independent * layout.service_pressure)
+        demand = self._air.step(applied)
         if self.layout.effort_curves:
             curves = self.layout.power_limit(self.truth.speed)
             self._axles["max_traction"] = np.minimum(self.layout.max_traction, np.maximum(curves, 1e-6))
@@ -96,9 +93,9 @@ class Twin:
         regenerating = applied.regeneration_torque > 0
         axles["traction"], axles["regeneration"] = force * ~regenerating, np.abs(force) * regenerating
         self._demands[:], self._valves[:] = applied.cylinder_demand, applied.valve
-        if self._pipe:
+        if self.layout.train.brake_pipe:
             self._demands[:] = axles["pressure"]
-            self._pipe = BrakePipe(self.layout, self._world["period"][0], self._demands[0])
+        self._air.settle()
 
     def impose(self, pressure: Floats) -> None:
         """Real cylinders' pressures take the place of the twin's own, except where NaN. An empty array ends that."""
@@ -111,6 +108,7 @@ class Twin:
 
     def inject(self, fault: Fault) -> None:
         """Let a fault take effect from the next step on, whatever its `at` says."""
+        self._air.inject(fault)
         if fault.regeneration is not None:
             self._regeneration_available = fault.regeneration == "restored"
             self._world["regeneration_available"] = self._regeneration_available
@@ -180,7 +178,15 @@ class Twin:
         ) = self._rows(read)
         # By position, in the frames' order: keywords would cost a tenth of a small train's whole tick.
         self.sensors = Sensors(
-            wheel_speed, felt, pressure, gauges, torque, self._weighed_mass, self._regeneration_available, balise
+            wheel_speed,
+            felt,
+            pressure,
+            gauges,
+            torque,
+            self._weighed_mass,
+            self._regeneration_available,
+            balise,
+            self._air.reservoir_reading,
         )
         self.truth = Truth(
             position,
@@ -196,6 +202,8 @@ class Twin:
             couplers,
             air_used,
             front,
+            self._air.reservoir_pressure,
+            self._air.pipe_pressure,
         )
 
 

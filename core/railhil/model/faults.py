@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from railhil.model import units as u
 from railhil.model.base import Model, problem
 from railhil.model.rail import Rail
+from railhil.model.sanding import SanderFault
 from railhil.model.train import Count, Friction, Train
 
 Controller = Literal["deceleration", "slide", "readhesion"]
@@ -67,6 +68,7 @@ class Fault(Model):
     brake_dragging: DraggingBrake | None = None
     board: BoardFault | None = None
     speed_sensor: SpeedSensorFault | None = None
+    sander: SanderFault | None = None
     # The gateway ignores the service, as if it had died. Unlike a real kill, this is the same on every clock.
     service_lost: Controller | None = None
     service_restored: Controller | None = None
@@ -91,6 +93,8 @@ class Fault(Model):
     def misfit(self, train: Train) -> str | None:
         """Why this fault cannot happen to this train."""
         cars = train.cars
+        if self.sander and (cause := self.sander.misfit(train.sanders)):
+            return cause
         for brake in (self.brake_cut_out, self.brake_weak, self.brake_dragging):
             if brake and brake.car > len(cars):
                 return f"there is no car {brake.car}: the train has {len(cars)}"

@@ -15,7 +15,7 @@ from railhil.model.train import Train
 
 BUILTIN = Path(__file__).parent.parent / "builtin"
 
-Kind = Literal["scenario", "train", "track", "map"]
+Kind = Literal["scenario", "train", "track", "map", "programme"]
 _REFERENCES: tuple[Kind, ...] = ("train", "track")
 
 
@@ -54,8 +54,12 @@ def read_reference(kind: Kind, name: str, folder: Path | None) -> Document:
 def load_scenario(name: str | Path, overrides: Iterable[str] = ()) -> Scenario:
     """Each override is `dotted.key=YAML value`. A path in one is relative to the working folder."""
     path = locate("scenario", name, Path())
-    document = read_named(path)
-    scenario = _resolve(document, path.parent, list(overrides))
+    return scenario_from(read_named(path), path.parent, overrides)
+
+
+def scenario_from(document: Document, folder: Path, overrides: Iterable[str] = ()) -> Scenario:
+    """It changes the document, which afterwards holds its train and its track, and the overrides."""
+    scenario = _resolve(document, folder, list(overrides))
     if hopeless := out_of_reach(scenario):  # not in the model, because a recording of such a run must still open
         raise document.error(*hopeless)
     return scenario
@@ -113,9 +117,14 @@ def _expand(document: Document, folder: Path | None, kinds: list[Kind]) -> None:
 def _override(document: Document, override: str) -> None:
     dotted, equals, text = override.partition("=")
     source = f"--set {override}"
-    parts = dotted.strip().split(".")
-    if not equals or not all(parts):
+    if not equals or not all(dotted.strip().split(".")):
         raise InputError(f"{source}: write it as KEY=VALUE, like start.speed='80 km/h'")
+    put(document, dotted.strip(), parse_document(text, source).data, source)
+
+
+def put(document: Document, dotted: str, value: Any, source: str) -> None:
+    """Sets one key of a scenario. An error in the value will name `source`."""
+    parts = dotted.split(".")
     if parts[0] == "rail" and len(parts) > 1 and isinstance(document.data.get("rail"), str):
         document.data["rail"] = {"condition": document.data["rail"]}
 
@@ -125,7 +134,7 @@ def _override(document: Document, override: str) -> None:
         index = _index(node, part, source)
         key = (*key, index)
         if depth == len(parts):
-            node[index] = parse_document(text, source).data
+            node[index] = value
         elif (node.get(index) if isinstance(node, dict) else node[index]) is None:
             node[index] = [] if parts[depth].isdecimal() else {}
             document.places[key] = source

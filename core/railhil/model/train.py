@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 from railhil.errors import suggestion
 from railhil.model import units as u
 from railhil.model.base import Format, Model, misspelt, problem
+from railhil.model.sanding import Sander
 from railhil.model.track import check_order
 
 MAX_CARS = 250
@@ -217,6 +218,7 @@ class Train(Model):
     brake_ceiling: Annotated[u.Ratio, Field(ge=1)] = 1.4  # times the nominal full-service force
     nose_drag: u.Drag = 2.5  # on the leading vehicle
     brake_pipe: BrakePipe | None = None  # without one, each axle takes its own demand
+    sanders: tuple[Sander, ...] = ()
     vehicles: dict[str, Vehicle]
     formation: Annotated[tuple[Group, ...], Field(min_length=1)]
     sensors: Instruments = Field(default_factory=Instruments)
@@ -238,6 +240,10 @@ class Train(Model):
         for key, fitted in (("speed_sensors", cars), ("accelerometers", cars), ("coupler_gauges", cars - 1)):
             if max(getattr(self.sensors, key) or (), default=0) > fitted:
                 raise problem(f"the highest possible number is {fitted}", "sensors", key)
+        axles = sum(car.axles for car in self.cars)
+        for index, sander in enumerate(self.sanders):
+            if sander.axle > axles:
+                raise problem(f"the train has only {axles} axles", "sanders", index, "axle")
         return self
 
     @model_validator(mode="after")

@@ -50,7 +50,7 @@ class Envelope(_message.Message):
     def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ...) -> None: ...
 
 class Sensors(_message.Message):
-    __slots__ = ("wheel_speed", "acceleration", "cylinder_pressure", "coupler_force", "motor_torque", "car_mass", "regeneration_available", "balise")
+    __slots__ = ("wheel_speed", "acceleration", "cylinder_pressure", "coupler_force", "motor_torque", "car_mass", "regeneration_available", "balise", "reservoir_pressure")
     WHEEL_SPEED_FIELD_NUMBER: _ClassVar[int]
     ACCELERATION_FIELD_NUMBER: _ClassVar[int]
     CYLINDER_PRESSURE_FIELD_NUMBER: _ClassVar[int]
@@ -59,6 +59,7 @@ class Sensors(_message.Message):
     CAR_MASS_FIELD_NUMBER: _ClassVar[int]
     REGENERATION_AVAILABLE_FIELD_NUMBER: _ClassVar[int]
     BALISE_FIELD_NUMBER: _ClassVar[int]
+    RESERVOIR_PRESSURE_FIELD_NUMBER: _ClassVar[int]
     wheel_speed: _containers.RepeatedScalarFieldContainer[float]
     acceleration: _containers.RepeatedScalarFieldContainer[float]
     cylinder_pressure: _containers.RepeatedScalarFieldContainer[float]
@@ -67,7 +68,8 @@ class Sensors(_message.Message):
     car_mass: _containers.RepeatedScalarFieldContainer[float]
     regeneration_available: bool
     balise: float
-    def __init__(self, wheel_speed: _Optional[_Iterable[float]] = ..., acceleration: _Optional[_Iterable[float]] = ..., cylinder_pressure: _Optional[_Iterable[float]] = ..., coupler_force: _Optional[_Iterable[float]] = ..., motor_torque: _Optional[_Iterable[float]] = ..., car_mass: _Optional[_Iterable[float]] = ..., regeneration_available: _Optional[bool] = ..., balise: _Optional[float] = ...) -> None: ...
+    reservoir_pressure: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, wheel_speed: _Optional[_Iterable[float]] = ..., acceleration: _Optional[_Iterable[float]] = ..., cylinder_pressure: _Optional[_Iterable[float]] = ..., coupler_force: _Optional[_Iterable[float]] = ..., motor_torque: _Optional[_Iterable[float]] = ..., car_mass: _Optional[_Iterable[float]] = ..., regeneration_available: _Optional[bool] = ..., balise: _Optional[float] = ..., reservoir_pressure: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Demand(_message.Message):
     __slots__ = ("brake", "emergency", "traction", "independent_brake", "reverse", "hold_speed", "keep_holding")
@@ -104,7 +106,7 @@ class Motion(_message.Message):
     def __init__(self, speed: _Optional[float] = ..., acceleration: _Optional[float] = ..., position: _Optional[float] = ..., gradient: _Optional[float] = ..., standstill: _Optional[bool] = ..., axle_speed: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Applied(_message.Message):
-    __slots__ = ("cylinder_demand", "valve", "traction_torque", "regeneration_torque", "slide_degree", "emergency", "fallbacks", "independent_brake")
+    __slots__ = ("cylinder_demand", "valve", "traction_torque", "regeneration_torque", "slide_degree", "emergency", "fallbacks", "independent_brake", "sand")
     CYLINDER_DEMAND_FIELD_NUMBER: _ClassVar[int]
     VALVE_FIELD_NUMBER: _ClassVar[int]
     TRACTION_TORQUE_FIELD_NUMBER: _ClassVar[int]
@@ -113,6 +115,7 @@ class Applied(_message.Message):
     EMERGENCY_FIELD_NUMBER: _ClassVar[int]
     FALLBACKS_FIELD_NUMBER: _ClassVar[int]
     INDEPENDENT_BRAKE_FIELD_NUMBER: _ClassVar[int]
+    SAND_FIELD_NUMBER: _ClassVar[int]
     cylinder_demand: _containers.RepeatedScalarFieldContainer[float]
     valve: _containers.RepeatedScalarFieldContainer[Valve]
     traction_torque: _containers.RepeatedScalarFieldContainer[float]
@@ -121,7 +124,8 @@ class Applied(_message.Message):
     emergency: bool
     fallbacks: _containers.RepeatedScalarFieldContainer[str]
     independent_brake: float
-    def __init__(self, cylinder_demand: _Optional[_Iterable[float]] = ..., valve: _Optional[_Iterable[_Union[Valve, str]]] = ..., traction_torque: _Optional[_Iterable[float]] = ..., regeneration_torque: _Optional[_Iterable[float]] = ..., slide_degree: _Optional[_Iterable[float]] = ..., emergency: _Optional[bool] = ..., fallbacks: _Optional[_Iterable[str]] = ..., independent_brake: _Optional[float] = ...) -> None: ...
+    sand: bool
+    def __init__(self, cylinder_demand: _Optional[_Iterable[float]] = ..., valve: _Optional[_Iterable[_Union[Valve, str]]] = ..., traction_torque: _Optional[_Iterable[float]] = ..., regeneration_torque: _Optional[_Iterable[float]] = ..., slide_degree: _Optional[_Iterable[float]] = ..., emergency: _Optional[bool] = ..., fallbacks: _Optional[_Iterable[str]] = ..., independent_brake: _Optional[float] = ..., sand: _Optional[bool] = ...) -> None: ...
 
 class State(_message.Message):
     __slots__ = ("header", "tick", "sensors", "demand", "motion", "applied")
@@ -161,7 +165,7 @@ class DecelerationCommand(_message.Message):
     def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ..., cylinder_demand: _Optional[_Iterable[float]] = ..., regeneration_torque: _Optional[_Iterable[float]] = ..., saturated: _Optional[bool] = ..., terms: _Optional[_Mapping[str, float]] = ...) -> None: ...
 
 class SlideCommand(_message.Message):
-    __slots__ = ("header", "valve", "regeneration_share", "slide_degree", "terms")
+    __slots__ = ("header", "valve", "regeneration_share", "slide_degree", "terms", "sand")
     class TermsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -174,12 +178,14 @@ class SlideCommand(_message.Message):
     REGENERATION_SHARE_FIELD_NUMBER: _ClassVar[int]
     SLIDE_DEGREE_FIELD_NUMBER: _ClassVar[int]
     TERMS_FIELD_NUMBER: _ClassVar[int]
+    SAND_FIELD_NUMBER: _ClassVar[int]
     header: Header
     valve: _containers.RepeatedScalarFieldContainer[Valve]
     regeneration_share: _containers.RepeatedScalarFieldContainer[float]
     slide_degree: _containers.RepeatedScalarFieldContainer[float]
     terms: _containers.ScalarMap[str, float]
-    def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ..., valve: _Optional[_Iterable[_Union[Valve, str]]] = ..., regeneration_share: _Optional[_Iterable[float]] = ..., slide_degree: _Optional[_Iterable[float]] = ..., terms: _Optional[_Mapping[str, float]] = ...) -> None: ...
+    sand: bool
+    def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ..., valve: _Optional[_Iterable[_Union[Valve, str]]] = ..., regeneration_share: _Optional[_Iterable[float]] = ..., slide_degree: _Optional[_Iterable[float]] = ..., terms: _Optional[_Mapping[str, float]] = ..., sand: _Optional[bool] = ...) -> None: ...
 
 class ReadhesionCommand(_message.Message):
     __slots__ = ("header", "traction_torque", "terms", "intervening")
@@ -349,7 +355,7 @@ class Measurement(_message.Message):
     def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ..., sensors: _Optional[_Union[Sensors, _Mapping]] = ..., watchdog_tripped: _Optional[bool] = ..., true_motion: _Optional[_Union[TrueMotion, _Mapping]] = ...) -> None: ...
 
 class Truth(_message.Message):
-    __slots__ = ("header", "position", "speed", "acceleration", "car_speed", "wheel_speed", "axle_load", "rail_force", "brake_force", "motor_force", "friction", "coupler_force", "air_used", "front_position")
+    __slots__ = ("header", "position", "speed", "acceleration", "car_speed", "wheel_speed", "axle_load", "rail_force", "brake_force", "motor_force", "friction", "coupler_force", "air_used", "front_position", "reservoir_pressure", "pipe_pressure", "sand_used")
     HEADER_FIELD_NUMBER: _ClassVar[int]
     POSITION_FIELD_NUMBER: _ClassVar[int]
     SPEED_FIELD_NUMBER: _ClassVar[int]
@@ -364,6 +370,9 @@ class Truth(_message.Message):
     COUPLER_FORCE_FIELD_NUMBER: _ClassVar[int]
     AIR_USED_FIELD_NUMBER: _ClassVar[int]
     FRONT_POSITION_FIELD_NUMBER: _ClassVar[int]
+    RESERVOIR_PRESSURE_FIELD_NUMBER: _ClassVar[int]
+    PIPE_PRESSURE_FIELD_NUMBER: _ClassVar[int]
+    SAND_USED_FIELD_NUMBER: _ClassVar[int]
     header: Header
     position: float
     speed: float
@@ -378,7 +387,10 @@ class Truth(_message.Message):
     coupler_force: _containers.RepeatedScalarFieldContainer[float]
     air_used: float
     front_position: float
-    def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ..., position: _Optional[float] = ..., speed: _Optional[float] = ..., acceleration: _Optional[float] = ..., car_speed: _Optional[_Iterable[float]] = ..., wheel_speed: _Optional[_Iterable[float]] = ..., axle_load: _Optional[_Iterable[float]] = ..., rail_force: _Optional[_Iterable[float]] = ..., brake_force: _Optional[_Iterable[float]] = ..., motor_force: _Optional[_Iterable[float]] = ..., friction: _Optional[_Iterable[float]] = ..., coupler_force: _Optional[_Iterable[float]] = ..., air_used: _Optional[float] = ..., front_position: _Optional[float] = ...) -> None: ...
+    reservoir_pressure: _containers.RepeatedScalarFieldContainer[float]
+    pipe_pressure: _containers.RepeatedScalarFieldContainer[float]
+    sand_used: float
+    def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ..., position: _Optional[float] = ..., speed: _Optional[float] = ..., acceleration: _Optional[float] = ..., car_speed: _Optional[_Iterable[float]] = ..., wheel_speed: _Optional[_Iterable[float]] = ..., axle_load: _Optional[_Iterable[float]] = ..., rail_force: _Optional[_Iterable[float]] = ..., brake_force: _Optional[_Iterable[float]] = ..., motor_force: _Optional[_Iterable[float]] = ..., friction: _Optional[_Iterable[float]] = ..., coupler_force: _Optional[_Iterable[float]] = ..., air_used: _Optional[float] = ..., front_position: _Optional[float] = ..., reservoir_pressure: _Optional[_Iterable[float]] = ..., pipe_pressure: _Optional[_Iterable[float]] = ..., sand_used: _Optional[float] = ...) -> None: ...
 
 class Event(_message.Message):
     __slots__ = ("header", "kind", "role", "text")

@@ -107,6 +107,7 @@ class Arbiter:
             emergency=demand.emergency,
             fallbacks=self._lost,
             independent_brake=demand.independent_brake,
+            sand=slide is not None and bool(slide.sand),
         )
         share = None if slide is None else slide.regeneration_share
         for unit in self._units:

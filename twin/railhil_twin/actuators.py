@@ -2,8 +2,7 @@
 
 from railhil.compiling import Record, compiled
 from railhil.frames import HOLD, VENT
-
-_ATMOSPHERE = 101_325.0
+from railhil.model.air import ATMOSPHERE
 
 
 @compiled
@@ -11,12 +10,19 @@ def step_brake(world: Record, axle: Record, demand: float, valve: int, wet: bool
     """`demand` and `valve` have already been delayed."""
     if axle.pressure_imposed:
         valve = HOLD
+    change = 0.0
     if valve == VENT:
-        axle.pressure -= axle.vent_share * axle.pressure
+        change = -axle.vent_share * axle.pressure
     elif valve != HOLD:
-        change = axle.fill_share * (min(max(demand, 0.0), axle.max_pressure) - axle.pressure)
-        axle.pressure += change
-        world.air_used += max(change, 0.0) * axle.cylinder_volume / _ATMOSPHERE
+        # A cylinder fills only from a higher pressure, and a check valve keeps its air from flowing back.
+        reachable = min(axle.max_pressure, max(axle.supply_pressure, axle.pressure))
+        change = axle.fill_share * (min(max(demand, 0.0), reachable) - axle.pressure)
+    axle.pressure += change
+    if change > 0:
+        axle.air_drawn += change * axle.cylinder_volume
+        world.air_used += change * axle.cylinder_volume / ATMOSPHERE
+    else:
+        axle.supply_pressure += change  # so that venting and refilling within one tick cannot overdraw the reservoir
 
     pressing, rubbing = max(axle.pressing_per_pressure * axle.pressure, axle.dragging), abs(axle.speed)
     friction = (

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from railhil.model import units as u
+from railhil.model.air import Hole
 from railhil.model.base import Model, problem
 from railhil.model.rail import Rail
 from railhil.model.sanding import SanderFault
@@ -41,6 +42,11 @@ class DraggingBrake(BrakeFault):
     share: u.Fraction = 0.2  # of the full-service shoe force, which stays on; 0 mends it
 
 
+class Leak(Model):
+    car: Count
+    diameter: Hole = 0.003  # of a round hole that loses as much; 0 mends it
+
+
 class BoardFault(Model):
     """Played by an emulated board."""
 
@@ -66,6 +72,8 @@ class Fault(Model):
     brake_cut_out: BrakeFault | None = None
     brake_weak: WeakBrake | None = None
     brake_dragging: DraggingBrake | None = None
+    reservoir_leak: Leak | None = None
+    compressor: Literal["failed", "restored"] | None = None
     board: BoardFault | None = None
     speed_sensor: SpeedSensorFault | None = None
     sander: SanderFault | None = None
@@ -86,6 +94,8 @@ class Fault(Model):
             del changes["board"]["delay"]
         if self.adhesion and self.adhesion.friction is None:
             changes["adhesion"]["back to"] = "the rail's own"
+        if self.reservoir_leak:
+            changes["reservoir_leak"]["diameter"] = f"{self.reservoir_leak.diameter * 1e3:g} mm"
         if self.rail:
             changes["rail"] = ", ".join(f"{part.condition} with friction {part.friction:g}" for part in self.rail)
         return "; ".join(f"{kind.replace('_', ' ')}: {_in_words(change)}" for kind, change in changes.items())
@@ -95,6 +105,8 @@ class Fault(Model):
         cars = train.cars
         if self.sander and (cause := self.sander.misfit(train.sanders)):
             return cause
+        if cause := self._air_misfit(train):
+            return cause
         for brake in (self.brake_cut_out, self.brake_weak, self.brake_dragging):
             if brake and brake.car > len(cars):
                 return f"there is no car {brake.car}: the train has {len(cars)}"
@@ -103,6 +115,16 @@ class Fault(Model):
         axles = sum(vehicle.axles for vehicle in cars)
         named = [*(self.adhesion.axles if self.adhesion else ()), self.speed_sensor.axle if self.speed_sensor else 0]
         return f"there is no axle {max(named)}: the train has {axles}" if max(named) > axles else None
+
+    def _air_misfit(self, train: Train) -> str | None:
+        if (self.reservoir_leak or self.compressor) and not train.air_supply:
+            return "the train's air is unlimited; give it `air_supply: {}`"
+        if self.compressor and train.air_supply and not train.air_supply.compressor.enabled:
+            return "the train's compressor is switched off"
+        cars = len(train.cars)
+        if self.reservoir_leak and self.reservoir_leak.car > cars:
+            return f"there is no car {self.reservoir_leak.car}: the train has {cars}"
+        return None
 
 
 def _in_words(change: object) -> str:

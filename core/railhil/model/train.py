@@ -6,6 +6,8 @@ from pydantic import Field, model_validator
 
 from railhil.errors import suggestion
 from railhil.model import units as u
+from railhil.model.air import AirSupply, Lag, Moving, Vessel
+from railhil.model.air import BrakePipe as BrakePipe
 from railhil.model.base import Format, Model, misspelt, problem
 from railhil.model.sanding import Sander
 from railhil.model.track import check_order
@@ -16,9 +18,7 @@ HEAVY_COUPLER_FORCE = 1e6  # N; the twin's step is stable up to this force, with
 _LONGEST_PIPE_DELAY = 1e5  # s
 _QUICKEST_COUPLER = 1e-8  # s
 
-Lag = Annotated[u.Time, Field(ge=0.005, le=120)]
 Delay = Annotated[u.Time, Field(le=30)]
-Moving = Annotated[u.Speed, u.POSITIVE]
 Positive = Annotated[u.Ratio, u.POSITIVE]
 Spread = Annotated[u.Ratio, Field(ge=0, le=0.3)]
 AxleRatios = Annotated[tuple[Annotated[u.Ratio, Field(gt=0, le=10)], ...], Field(min_length=1)]
@@ -52,6 +52,7 @@ class Brake(Model):
     valve_delay: Delay = 0.02
     vent_lag: Lag = 0.15
     cylinder_volume: u.Volume = 2e-3  # per axle
+    reservoir_volume: Vessel | None = None  # on a train with an air_supply; that of the supply if left out
     independent: bool = False
 
     @model_validator(mode="after")
@@ -59,21 +60,6 @@ class Brake(Model):
         if self.max_pressure is not None and self.max_pressure < self.service_pressure:
             raise problem("is below service_pressure", "max_pressure")
         return self
-
-
-class BrakePipe(Model):
-    """An automatic air brake: one demand runs down the train to each car's distributor."""
-
-    mode: Literal["P", "G"] = "P"
-    electro_pneumatic: bool = False  # valves on every car, so that the demand arrives everywhere at once
-    speed: Moving = 250.0
-    fill_time: Lag | None = None  # to 95 %; if left out, the middle of the mode's range
-    release_time: Lag | None = None
-
-    @property
-    def times(self) -> tuple[float, float]:
-        fill, release = (4.0, 17.5) if self.mode == "P" else (24.0, 52.5)
-        return self.fill_time or fill, self.release_time or release
 
 
 class Motor(Model):
@@ -218,6 +204,7 @@ class Train(Model):
     brake_ceiling: Annotated[u.Ratio, Field(ge=1)] = 1.4  # times the nominal full-service force
     nose_drag: u.Drag = 2.5  # on the leading vehicle
     brake_pipe: BrakePipe | None = None  # without one, each axle takes its own demand
+    air_supply: AirSupply | None = None  # without one, the air is unlimited
     sanders: tuple[Sander, ...] = ()
     vehicles: dict[str, Vehicle]
     formation: Annotated[tuple[Group, ...], Field(min_length=1)]

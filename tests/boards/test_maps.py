@@ -8,6 +8,7 @@ import pytest
 from railhil.errors import InputError
 from railhil.model.loading import builtins
 from railhil_services.boards.channel import Scaling
+from railhil_services.boards.drivers.trdp import TrdpDriver
 from railhil_services.boards.wiring import load_plan
 from support.rigs import railhil
 
@@ -72,6 +73,14 @@ def test_a_cyclic_board_without_a_life_counter_loads_with_a_warning(tmp_path):
     (path := tmp_path / "map.yaml").write_text(re.sub(r".*signal: board_life.*\n", "", TRDP))
     (told,) = load_plan(path).warnings
     assert re.search(r"map\.yaml, line \d+: boards\.unit: has no board_life.*frozen", told)
+
+
+def test_a_board_that_neither_answers_nor_sends_cyclically_needs_a_life_counter(tmp_path, monkeypatch):
+    monkeypatch.setattr(TrdpDriver, "sends_cyclically", False)
+    assert load_plan("trdp-6car").warnings == ()
+    (path := tmp_path / "map.yaml").write_text(re.sub(r".*signal: board_life.*\n", "", TRDP))
+    with pytest.raises(InputError, match=r"map\.yaml, line \d+: boards\.unit: needs the signal board_life"):
+        load_plan(path)
 
 
 def test_a_converter_takes_no_offset(tmp_path):

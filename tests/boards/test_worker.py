@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from railhil_services.boards import worker as worker_module
-from railhil_services.boards.driver import Driver
+from railhil_services.boards.driver import BadFrame, Driver
 from railhil_services.boards.wiring import load_plan
 from railhil_services.boards.worker import BoardWorker, Outputs
 from support.rigs import eventually
@@ -65,6 +65,17 @@ def test_a_board_that_hangs_holds_up_no_caller(worker):
     worker.arm()
     worker._driver.answers.clear()
     assert eventually(lambda: worker.drive(released(worker)) or worker.problem()) == "it is silent"
+
+
+def test_an_old_bad_frame_does_not_hide_what_is_heard_instead(worker, monkeypatch):
+    def damaged():
+        raise BadFrame("a frame has a bad checksum")
+
+    monkeypatch.setattr(worker_module, "_FRAME_MEMORY", 0.1)
+    worker._driver.heard_instead, worker._driver.read = lambda: "comId 2001", damaged
+    eventually(lambda: worker.problem() == "a frame has a bad checksum", 10)
+    worker._driver.read = lambda: None
+    eventually(lambda: worker.problem() == "it is silent; heard instead: comId 2001", 10)
 
 
 def test_a_loop_that_stalls_leaves_safe_values_for_good(worker):

@@ -19,6 +19,7 @@ _ARMING_TIME = 1.0  # s that a board may take to clear its watchdog
 SECURING_TIME = 1.0  # s that it may take to confirm its safe values
 _UNANSWERED_REPEATS = 5  # of the safe values to a board that is heard, where the protocol has no replies
 _STALL_MEMORY = 3.0  # s
+_FRAME_MEMORY = 1.0  # s beyond the timeout for which a bad frame explains a silence
 
 _log = logging.getLogger(__name__)
 
@@ -50,6 +51,7 @@ class BoardWorker:
         self._life_seen, self._life_sent = -1.0, 0
         self._good_at = self._heard_at = -float("inf")
         self._complaint = self._second_writer = ""
+        self._complaint_lapses = float("inf")
         self._command: tuple[Floats, float] | None = None
         self._changes = 0  # of `outputs` by a caller, so that an exchange that was under way confirms nothing
         self._changed_at, self._confirmations = 0.0, 0
@@ -95,7 +97,7 @@ class BoardWorker:
         """Why its outputs may still be live although it was disarmed; empty if they are not."""
         if self.outputs is not Outputs.SECURING or time.monotonic() - self._changed_at < SECURING_TIME:
             return ""
-        cause = self._complaint or "it is silent"
+        cause = self._standing_complaint() or "it is silent"
         return f"its safe values are not confirmed, so its outputs may still be on ({cause})"
 
     def arm(self) -> None:
@@ -139,7 +141,15 @@ class BoardWorker:
         if excused:
             return _after_a_stall(stall, "it is not back")
         other = self._driver.heard_instead()
-        return self._complaint or (f"it is silent; heard instead: {other}" if other else "it is silent")
+        return self._standing_complaint() or (f"it is silent; heard instead: {other}" if other else "it is silent")
+
+    def _standing_complaint(self) -> str:
+        return self._complaint if time.monotonic() < self._complaint_lapses else ""
+
+    def _blame_frame(self, complaint: str) -> None:
+        """It lapses, or one bad frame would hide for ever what has come since."""
+        self._complaint_lapses = time.monotonic() + self.wiring.board.timeout + _FRAME_MEMORY
+        self._complaint = complaint
 
     def _work(self) -> None:
         scheduling.ask_for_priority(True)  # the loop needs the interpreter back from this thread
@@ -149,7 +159,7 @@ class BoardWorker:
             try:
                 self._exchange()
             except BadFrame as error:
-                self._complaint = str(error)
+                self._blame_frame(str(error))
             except SecondWriter as error:
                 self._second_writer = str(error) if self.outputs is Outputs.ARMED else ""
             except Exception as error:  # a user's driver may raise anything
@@ -161,6 +171,7 @@ class BoardWorker:
         if cause != self._complaint:
             _log.warning("board %s: %s", self.wiring.name, cause)
         self._complaint, self._open, self.expired = cause, False, isinstance(error, WatchdogExpired)
+        self._complaint_lapses = float("inf")
         if isinstance(error, BoardError) and error.answered:
             self._heard_at = time.monotonic()
         if self.outputs is Outputs.SECURING:
@@ -218,7 +229,8 @@ class BoardWorker:
             if self._life_seen in (-1.0, raw[self._board_life]):
                 complaint = complaint or "its life counter is frozen"
             self._life_seen = raw[self._board_life]
-        self._heard_at, self._complaint = time.monotonic(), complaint
+        self._heard_at = time.monotonic()
+        self._blame_frame(complaint)
         self.latest = raw, values, self._heard_at
         if not complaint:
             self.inputs, self._good_at, self.expired = values, self._heard_at, False

@@ -152,6 +152,7 @@ class Seed:
     position: float
     cylinder_pressure: Floats
     motor_torque: Floats
+    reservoir_pressure: Floats = field(default_factory=nothing)
 
 
 @dataclass(slots=True)

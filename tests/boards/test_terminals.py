@@ -111,7 +111,7 @@ def test_contacts_a_desk_and_a_balise_are_read(plan, coupler):
     coupler.contacts, coupler.registers = {6: 1, 7: 1}, {0: 0b1_0000_0010, 1: 400, 2: 9000}
     with bound(wired) as (binding, hardware):
         measured, (unit,) = binding.read(), units_on(wired.boards, LAYOUT)
-        assert unit.command(measured)["valve"][:4].tolist() == [APPLY, HOLD, VENT, APPLY]
+        assert unit.answer(measured).command["valve"][:4].tolist() == [APPLY, HOLD, VENT, APPLY]
         assert measured["handle_emergency"][0] == 1
         assert math.isnan(measured["acceleration"][0]) and not hardware.problem()  # it is optional
         assert math.isnan(binding.passed_balise(measured))  # it was passed before the run

@@ -9,9 +9,11 @@ import sys
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from railhil.control.law import WrongAnswer
 from railhil.errors import InputError
-from railhil.frames import Estimate, State
+from railhil.frames import Estimate, SlideCommand, State
 from railhil.wire import from_message
 
 # In place of a class: the role is played by a process that speaks the streams itself.
@@ -35,6 +37,8 @@ class OwnLaw:
             return None
         if not isinstance(command, self._command):
             raise WrongAnswer(f"step must return a {self._command.__name__}, not {type(command).__name__}")
+        if isinstance(command, SlideCommand) and (np.ndim(command.sand) or command.sand not in (False, True)):
+            raise WrongAnswer(f"sand must be one True or False for the whole train, not {command.sand!r:.40}")
         return from_message(self._command, command)
 
     def tune(self, settings: Any) -> None:

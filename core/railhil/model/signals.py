@@ -17,6 +17,7 @@ class Signal(NamedTuple):
     unit: str
     example: str
     safe: float | None = None  # the only safe value, where there is only one
+    part: str = ""  # the key of a train without which it has no such signal
 
 
 _SENSORS = {
@@ -26,6 +27,7 @@ _SENSORS = {
     "coupler_force": Signal(False, "coupler", "N", "0.1 kN"),
     "motor_torque": Signal(False, "axle", "N*m", "1 Nm"),
     "car_mass": Signal(False, "car", "kg", "10 kg"),
+    "reservoir_pressure": Signal(False, "car", "Pa", "0.1 kPa", part="air_supply"),
     "regeneration_available": Signal(False, "board", "", "1"),
 }
 SIGNALS = {
@@ -44,6 +46,7 @@ SIGNALS = {
     "regeneration_torque": Signal(True, "axle", "N*m", "1 Nm", safe=0),
     "emergency": Signal(True, "board", "", "1", safe=1),
     "independent_brake": Signal(True, "board", "", "0.001"),
+    "sand": Signal(True, "board", "", "1", safe=0, part="sanders"),
     "gateway_life": Signal(True, "board", "", "1"),
     "constant": Signal(True, "board", "", "1"),  # always its safe value
     # To a real control unit, and back.
@@ -56,15 +59,24 @@ SIGNALS = {
     "valve_request": Signal(False, "axle", "", "1"),
     "hold_request": Signal(False, "axle", "", "1"),
     "vent_request": Signal(False, "axle", "", "1"),
+    "sand_request": Signal(False, "board", "", "1", part="sanders"),
 }
-# The role that a unit takes on an axle by sending one of these.
+# The role of a unit that sends one of these. It takes that role on each axle for which it sends one.
 REQUESTS = {
     **dict.fromkeys(("cylinder_request", "regeneration_request"), "deceleration"),
-    **dict.fromkeys(("valve_request", "hold_request", "vent_request"), "slide"),
+    **dict.fromkeys(("valve_request", "hold_request", "vent_request", "sand_request"), "slide"),
     "traction_request": "readhesion",
 }
 # Inputs whose failure does not trip the rig. A unit's bad request ends in its role's fail-safe instead.
-DISPENSABLE = ("acceleration", "coupler_force", "car_mass", "regeneration_available", "balise", *REQUESTS)
+DISPENSABLE = (
+    *("acceleration", "coupler_force", "car_mass", "reservoir_pressure", "regeneration_available", "balise"),
+    *REQUESTS,
+)
 # Each board has its own of these.
 HOUSEKEEPING = ("watchdog_tripped", "board_life", "gateway_life", "constant")
+ONE_A_BOARD = (*HOUSEKEEPING, "sand_request")
 LIFE_MODULUS = 256
+
+
+def takes_an_axle(signal: str) -> bool:
+    return signal in REQUESTS and SIGNALS[signal].per == "axle"

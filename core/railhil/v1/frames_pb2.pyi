@@ -275,16 +275,18 @@ class Timing(_message.Message):
     def __init__(self, started: _Optional[float] = ..., jitter: _Optional[float] = ..., latency: _Optional[float] = ..., late: _Optional[bool] = ..., late_services: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Seed(_message.Message):
-    __slots__ = ("speed", "position", "cylinder_pressure", "motor_torque")
+    __slots__ = ("speed", "position", "cylinder_pressure", "motor_torque", "reservoir_pressure")
     SPEED_FIELD_NUMBER: _ClassVar[int]
     POSITION_FIELD_NUMBER: _ClassVar[int]
     CYLINDER_PRESSURE_FIELD_NUMBER: _ClassVar[int]
     MOTOR_TORQUE_FIELD_NUMBER: _ClassVar[int]
+    RESERVOIR_PRESSURE_FIELD_NUMBER: _ClassVar[int]
     speed: float
     position: float
     cylinder_pressure: _containers.RepeatedScalarFieldContainer[float]
     motor_torque: _containers.RepeatedScalarFieldContainer[float]
-    def __init__(self, speed: _Optional[float] = ..., position: _Optional[float] = ..., cylinder_pressure: _Optional[_Iterable[float]] = ..., motor_torque: _Optional[_Iterable[float]] = ...) -> None: ...
+    reservoir_pressure: _containers.RepeatedScalarFieldContainer[float]
+    def __init__(self, speed: _Optional[float] = ..., position: _Optional[float] = ..., cylinder_pressure: _Optional[_Iterable[float]] = ..., motor_torque: _Optional[_Iterable[float]] = ..., reservoir_pressure: _Optional[_Iterable[float]] = ...) -> None: ...
 
 class Residuals(_message.Message):
     __slots__ = ("speed", "acceleration", "cylinder_pressure", "diverged")

@@ -23,6 +23,8 @@ def doubts(boards: Sequence[Wiring]) -> Iterator[tuple[Key, str]]:
             yield _at(channel, "offset"), "a raw zero, which a board falls back to, keeps the brake from applying"
         if channel.signal in ("valve_hold", "valve_vent") and channel.offset > 0.5:
             yield _at(channel, "offset"), "a raw zero, which a board falls back to, keeps the brake from applying"
+        if channel.signal == "sand" and abs(channel.offset) > 0.5:
+            yield _at(channel, "offset"), "a raw zero, which a board falls back to, lets the sand run"
     yield from _of_units(boards)
     loops = [channel for channel in outputs if channel.signal == "emergency"]
     cylinders = [channel for channel in outputs if channel.signal == "cylinder_demand"]

@@ -12,6 +12,7 @@ from railhil_services.boards.routing import Arrays
 _HARDEST_BRAKING = 1.6  # m/s2; the reference never falls faster
 _SLIDE, _SLIDE_SHARE = 0.5, 0.03  # m/s, and of the speed
 _SMOOTHING = 0.05  # s
+_SANDING_TIME = 2.0  # s for which it calls for sand after it last worked a valve
 _RAMP_TIME = 2.0  # s to the motor's full force
 _SPIN = 0.4  # m/s over the slowest wheel
 _CUT_TIME = 0.3  # s in which a spinning wheel's torque would be gone
@@ -22,6 +23,11 @@ class SlideUnit:
         self._period = period
         self._reference = 0.0
         self._smooth = np.zeros(axles)
+        self._sanding = 0.0  # s still to go
+
+    @property
+    def calls_for_sand(self) -> bool:
+        return self._sanding > 0
 
     def step(self, wheel_speed: Floats) -> Floats:
         speed = np.abs(wheel_speed)
@@ -29,6 +35,7 @@ class SlideUnit:
         recovering = speed > self._smooth
         self._smooth += min(self._period / _SMOOTHING, 1.0) * (speed - self._smooth)
         sliding = self._reference - speed > _SLIDE + _SLIDE_SHARE * self._reference
+        self._sanding = _SANDING_TIME if sliding.any() else self._sanding - self._period
         return np.where(sliding, np.where(recovering, HOLD, VENT), APPLY).astype(np.float64)
 
 
@@ -54,6 +61,7 @@ class EmulatedUnits:
             spinning[self._watched] = speed > speed.min() + _SPIN
         valve = arrays["valve_request"]
         arrays["hold_request"][:], arrays["vent_request"][:] = valve >= HOLD, valve == VENT
+        arrays["sand_request"][:] = self._slide.calls_for_sand
 
         notch = float(arrays["traction_demand"][0])
         change = np.where(spinning, -self._period / _CUT_TIME, self._period / _RAMP_TIME)

@@ -93,6 +93,7 @@ class _EmulatedTrain:
         by_solenoids = APPLY + arrays["valve_hold"] * (1 + arrays["valve_vent"])
         applied.valve = np.rint(np.where(self._solenoids, by_solenoids, arrays["valve"])).astype(np.int64)
         applied.independent_brake = float(arrays["independent_brake"][0])
+        applied.sand = bool((np.abs(arrays["sand"]) > 0.5).any())
         if arrays["emergency"][0]:
             applied.cylinder_demand = np.maximum(arrays["cylinder_demand"], self._emergency.cylinder_demand)
         else:

@@ -11,12 +11,25 @@ from railhil_services.boards.channel import Channel
 
 Arrays = dict[str, Floats]
 # The signals that are arrays of the same name in `Sensors`.
-SENSOR_ARRAYS = ("wheel_speed", "acceleration", "cylinder_pressure", "coupler_force", "motor_torque", "car_mass")
+SENSOR_ARRAYS = (
+    *("wheel_speed", "acceleration", "cylinder_pressure", "coupler_force", "motor_torque", "car_mass"),
+    "reservoir_pressure",
+)
 
 
 def sizes(layout: Layout) -> dict[str, int]:
+    """Zero for the signals of a part that the train does not have."""
     counts = {"axle": layout.axles, "car": layout.cars, "coupler": layout.cars - 1, "board": 1}
-    return {name: counts[signal.per] for name, signal in SIGNALS.items() if name not in HOUSEKEEPING}
+    return {
+        name: counts[signal.per] if not signal.part or getattr(layout.train, signal.part) else 0
+        for name, signal in SIGNALS.items()
+        if name not in HOUSEKEEPING
+    }
+
+
+def sand_request_of(board: str) -> str:
+    """Its key in the arrays. Several slide units may call, and each answers for its own code."""
+    return f"sand_request of {board}"
 
 
 def position(channels: Sequence[Channel], signal: str) -> int | None:

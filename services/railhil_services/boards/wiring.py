@@ -12,7 +12,7 @@ from railhil.model.iomap import IoMap
 from railhil.model.layout import Layout
 from railhil.model.loading import load_train, locate, read_named
 from railhil.model.scenario import Scenario
-from railhil.model.signals import HOUSEKEEPING, REQUESTS, SIGNALS
+from railhil.model.signals import ONE_A_BOARD, REQUESTS, SIGNALS, takes_an_axle
 from railhil_services.boards.channel import Channel
 from railhil_services.boards.doubts import doubts
 from railhil_services.boards.driver import Driver, Wiring, find_driver
@@ -37,8 +37,11 @@ class Plan:
     def misfit(self, layout: Layout) -> Iterator[tuple[Channel, str]]:
         counts = sizes(layout)
         for channel in self.channels:
-            if channel.index > (count := counts.get(channel.signal, 1)):
-                yield channel, f"there is no {SIGNALS[channel.signal].per} {channel.index}: only {count}"
+            kind, count = SIGNALS[channel.signal], counts.get(channel.signal, 1)
+            if kind.part and not count:
+                yield channel, f"{channel.signal} needs a train with `{kind.part}`, and {layout.train.name} has none"
+            elif channel.index > count:
+                yield channel, f"there is no {kind.per} {channel.index}: only {count}"
 
     def gaps(self, layout: Layout) -> list[str]:
         """What the map lacks to run the whole train on hardware."""
@@ -111,7 +114,9 @@ def load_plan(name: str | Path, folder: Path | None = None) -> Plan:
         for wiring, found in find_driver(kind).check_together([w for w in boards if w.board.driver == kind]):
             (suspect if found.doubtful else problems).append((("boards", wiring.name, *found.place), found.cause))
     plan = Plan(io, tuple(boards))
-    problems += [(("signals", channel.entry, "index"), cause) for channel, cause in plan.misfit(layout)]
+    counts = sizes(layout)
+    for channel, cause in plan.misfit(layout):
+        problems.append((("signals", channel.entry, "index" if counts.get(channel.signal, 1) else "signal"), cause))
     problems += _mapped_twice(plan)
     if (gaps := plan.gaps(layout)) and not any(entry.hybrid for entry in io.signals):
         problems += [(("signals",), f"not mapped: {gap}") for gap in gaps]
@@ -167,6 +172,10 @@ def _problems_of_board(wiring: Wiring, driver: type[Driver]) -> Iterator[tuple[K
     signals = {channel.signal for channel in (*wiring.inputs, *wiring.outputs)}
     if "board_life" not in signals and not (driver.answers_requests or driver.sends_cyclically):
         yield ("boards", wiring.name), "needs the signal board_life, or a board that froze would go unnoticed"
+    calls = [channel for channel in wiring.inputs if REQUESTS.get(channel.signal) == "slide"]
+    if calls and all(channel.signal == "sand_request" for channel in calls):
+        cause = "only a slide unit can call for sand, and this board has no valve_request, hold_request or vent_request"
+        yield ("signals", calls[0].entry, "signal"), cause
 
 
 def _unreachable(channel: Channel) -> Iterator[tuple[Key, str]]:
@@ -188,13 +197,13 @@ def _mapped_twice(plan: Plan) -> Iterator[tuple[Key, str]]:
     for board in plan.boards:
         # An output may go to several channels, but there is only one life counter each way.
         for channel in (*board.inputs, *(output for output in board.outputs if output.signal == "gateway_life")):
-            key = channel.name, board.name if channel.signal in HOUSEKEEPING else ""
+            key = channel.name, board.name if channel.signal in ONE_A_BOARD else ""
             if key in seen:
                 yield ("signals", channel.entry, "signal"), f"{channel.name} is mapped twice"
             seen.add(key)
     holders: dict[tuple[str, int], tuple[str, bool]] = {}
     for board in plan.boards:
-        for channel in (request for request in board.inputs if request.signal in REQUESTS):
+        for channel in (request for request in board.inputs if takes_an_axle(request.signal)):
             holder = board.name, channel.signal == "valve_request"
             if holders.setdefault((REQUESTS[channel.signal], channel.index), holder) != holder:
                 cause = f"axle {channel.index} already gets its {REQUESTS[channel.signal]} command from other signals"

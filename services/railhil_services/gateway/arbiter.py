@@ -32,6 +32,7 @@ class _Writer:
     def __init__(self, role: str, tick: int = -1) -> None:
         self.role = role
         self.command: Any = None
+        self.sand = False  # whether that command calls for it
         self.tick = tick
         self.complaint = ""
 
@@ -76,21 +77,22 @@ class Arbiter:
             return
         if role == "slide" and command is not writer.command:
             self._valve = np.maximum(command.valve, APPLY)  # unspecified is apply
+            writer.sand = bool(command.sand)
         writer.command, writer.tick = command, tick
 
     def offer_units(self, tick: int, answers: Sequence[Answer]) -> None:
         """All the units that are in control on this tick."""
         if not (answers or self._units):
             return
-        self._units, known = [unit for unit, _ in answers], self._writers
+        self._units, known = [answer.unit for answer in answers], self._writers
         self._writers = {role: known[role] for role in FALLBACKS}
-        for unit, command in answers:
+        for unit, command, sand in answers:
             writer = self._writers[unit.name] = known.get(unit.name) or _Writer(unit.role, tick - 1)
-            writer.complaint = self._fault_in_unit(unit, command)
+            writer.complaint = self._fault_in_unit(unit, command, sand)
             if not writer.complaint:
                 ranges = self._ranges[unit.role]
                 writer.command = {name: np.clip(values, *ranges[name]) for name, values in command.items()}
-                writer.tick = tick
+                writer.sand, writer.tick = bool(sand), tick
 
     def decide(self, tick: int, demand: Demand, car_mass: Floats, state: State | None = None) -> Applied:
         """A command that is missing or invalid leaves the last good one in force, for LOST_AFTER_TICKS at most."""
@@ -107,7 +109,7 @@ class Arbiter:
             emergency=demand.emergency,
             fallbacks=self._lost,
             independent_brake=demand.independent_brake,
-            sand=slide is not None and bool(slide.sand),
+            sand=bool(self._layout.train.sanders) and self._sand_called(),
         )
         share = None if slide is None else slide.regeneration_share
         for unit in self._units:
@@ -126,6 +128,11 @@ class Arbiter:
             applied.traction_torque = released.traction_torque
         self._last = applied
         return applied
+
+    def _sand_called(self) -> bool:
+        """Sand helps every axle behind it, so beside a slide unit our own call does not count, even if that is lost."""
+        callers = [unit.name for unit in self._units if unit.role == "slide"] or ["slide"]
+        return any(self._writers[name].sand and name not in self._lost for name in callers)
 
     def _hand_to(self, unit: Unit, applied: Applied, demand: Demand, car_mass: Floats) -> None:
         command = None if unit.name in self._lost else self._writers[unit.name].command
@@ -157,14 +164,14 @@ class Arbiter:
                 return f"{name} is out of range or not a number"
         return ""
 
-    def _fault_in_unit(self, unit: Unit, command: Command) -> str:
+    def _fault_in_unit(self, unit: Unit, command: Command, sand: float) -> str:
         for name, values in command.items():
             low, high = self._ranges[unit.role][name]
             wrong = unit.axles & ~((values >= low * _CONVERTER_ROUNDING) & (values <= high * _CONVERTER_ROUNDING))
             if wrong.any():
                 what = "an unknown code" if name == "valve" else "out of range or not a number"
                 return f"{name} of axle {wrong.argmax() + 1} is {what}"
-        return ""
+        return "" if sand in (0, 1) else "sand is an unknown code"
 
     def _note_lost(self, lost: list[str]) -> None:
         if lost == self._lost:

@@ -7,7 +7,7 @@ import numpy as np
 
 from railhil.frames import HOLD, VENT, Applied, Demand, Sensors
 from railhil.model.layout import Layout
-from railhil_services.boards.routing import SENSOR_ARRAYS, Arrays, Routing, sizes
+from railhil_services.boards.routing import SENSOR_ARRAYS, Arrays, Routing, sand_request_of, sizes
 from railhil_services.gateway.hardware import Hardware
 
 
@@ -37,6 +37,9 @@ class Binding:
         for worker, inputs, _ in self._boards:
             if (values := worker.inputs) is not None:
                 inputs.scatter(values, arrays)
+            if "sand_request" in inputs.signals:
+                call = np.nan if values is None else arrays["sand_request"][0]
+                arrays[sand_request_of(worker.wiring.name)] = np.array([call])
         return arrays
 
     def sensors(self, measured: Arrays, rest: Sensors | None = None) -> Sensors:
@@ -65,6 +68,7 @@ class Binding:
             "regeneration_torque": applied.regeneration_torque,
             "emergency": np.array([float(applied.emergency)]),
             "independent_brake": np.array([applied.independent_brake]),
+            "sand": np.array([float(applied.sand)]),
             "brake_demand": np.array([brake]),
             "traction_demand": np.array([pull]),
             "twin_regeneration_available": np.array([float(twin.regeneration_available)]),

@@ -85,4 +85,5 @@ class Inbox:
         return (
             len(sensors.wheel_speed) == len(sensors.cylinder_pressure) == len(sensors.motor_torque) == axles
             and len(sensors.acceleration) == len(sensors.car_mass) == len(sensors.coupler_force) + 1 == cars
+            and len(sensors.reservoir_pressure) == (cars if self._sequencer.layout.train.air_supply else 0)
         )

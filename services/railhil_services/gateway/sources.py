@@ -57,6 +57,7 @@ class Sources:
         self.handles: Handles | None = None  # of a real desk
         self._units: list[Unit] | None = None
         self._failed: set[str] = set()
+        self._told_of_sand = False
         self._hardware = hardware
         self._layout = layout
         self._period = period
@@ -101,7 +102,7 @@ class Sources:
         if self.current == "hybrid" and self._hardware.plan and not self._hardware.trip:
             if self._units is None:
                 self._units = units_on(self._hardware.plan.boards, self._layout)
-            self.answers = [Answer(unit, unit.command(measured)) for unit in self._units]
+            self.answers = [unit.answer(measured) for unit in self._units]
 
     def _note_failed_sensors(self) -> None:
         for worker in self._hardware.workers:
@@ -117,11 +118,13 @@ class Sources:
     def route(self, actuation: Actuation, state: State) -> None:
         """Drives the boards, or leaves them at their safe values, and tells the plant which it is."""
         actuation.source = self.current
+        if actuation.applied.sand and not self.needs_twin:
+            actuation.applied.sand = self._boards_can_sand()
         if self.current == "twin" or self._hardware.trip:
             self._hardware.make_safe()
         else:
             self._binding(self.current).write(actuation.applied, state.demand, self._twin)
-        for unit, command in self.answers:
+        for unit, command, _ in self.answers:
             unit.time(state, command, self._period)
             actuation.units.append(unit.status())
         if self.current == "hybrid" and "cylinder_pressure" in self._measured and not self._hardware.trip:
@@ -148,6 +151,14 @@ class Sources:
         self._report(Event("switch", "gateway", f"from {self.current} to {to}" + ", seeding the twin" * seeding))
         self.current, self._time_apart, self._diverged = to, 0.0, False
         return ""
+
+    def _boards_can_sand(self) -> bool:
+        """Sand that no board lets out is not recorded as applied, and the twin in shadow gets none either."""
+        wired = "sand" in self._binding(self.current).outputs
+        if not wired and not self._told_of_sand:
+            self._told_of_sand = True
+            self._report(Event("warning", "gateway", "Sand was called for, but the I/O map has no sand output."))
+        return wired and not self._hardware.trip
 
     def _binding(self, source: str) -> Binding:
         hybrid = source == "hybrid"
@@ -189,4 +200,7 @@ class Sources:
 
 
 def seed_from(state: State) -> Seed:
-    return Seed(state.motion.speed, state.motion.position, state.sensors.cylinder_pressure, state.sensors.motor_torque)
+    motion, sensors = state.motion, state.sensors
+    return Seed(
+        motion.speed, motion.position, sensors.cylinder_pressure, sensors.motor_torque, sensors.reservoir_pressure
+    )

@@ -7,10 +7,10 @@ import numpy as np
 
 from railhil.frames import APPLY, HOLD, VENT, Bools, Floats, State, UnitStatus
 from railhil.model.layout import Layout
-from railhil.model.signals import REQUESTS
+from railhil.model.signals import REQUESTS, takes_an_axle
 from railhil.model.units import KMH
 from railhil_services.boards.driver import Wiring
-from railhil_services.boards.routing import Arrays
+from railhil_services.boards.routing import Arrays, sand_request_of
 
 _SLIDE_SPEED, _SLIDE_SHARE = 1 * KMH, 0.03  # a slide begins beyond both, as it does in the scoring
 _FILLING = 10e3  # Pa
@@ -23,6 +23,7 @@ class Answer(NamedTuple):
 
     unit: "Unit"
     command: Command
+    sand: float = 0.0  # a slide unit's call: 0 or 1, if it is valid
 
 
 class Unit:
@@ -35,7 +36,11 @@ class Unit:
         self._was_asked = False
         self._reaction_time = math.nan
 
-    def command(self, measured: Arrays) -> Command:
+    def answer(self, measured: Arrays) -> Answer:
+        call = measured.get(sand_request_of(self._board)) if self.role == "slide" else None
+        return Answer(self, self._command(measured), 0.0 if call is None else float(call[0]))
+
+    def _command(self, measured: Arrays) -> Command:
         def request(signal: str, unmapped: float = 0.0) -> Floats:
             if signal not in self._mapped:
                 return np.full(len(self.axles), unmapped)
@@ -82,7 +87,7 @@ def units_on(boards: tuple[Wiring, ...], layout: Layout) -> list[Unit]:
     found: dict[tuple[str, str], dict[str, Bools]] = {}
     for board in boards:
         for channel in board.inputs:
-            if channel.hybrid and channel.signal in REQUESTS:
+            if channel.hybrid and takes_an_axle(channel.signal):
                 signals = found.setdefault((board.name, REQUESTS[channel.signal]), {})
                 signals.setdefault(channel.signal, np.zeros(layout.axles, dtype=bool))[channel.index - 1] = True
     return [Unit(board, role, mapped) for (board, role), mapped in found.items()]

@@ -1,13 +1,12 @@
 """Code is several times slower on its first pass. A rehearsal takes that pass before the first deadline."""
 
-import numpy as np
-
 from railhil.control.roles import build_law
-from railhil.frames import Demand, Motion, Sensors, State
+from railhil.frames import Demand, Motion, State
 from railhil.model.control import Nominal
 from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
 from railhil.wire import LazyState, encode
+from railhil_services.coasting import coasting_sensors
 from railhil_services.runtime import streams
 
 _SPEED = 10.0  # m/s
@@ -24,8 +23,7 @@ def any_scenario() -> Scenario:
 def rehearse(role: str, nominal: Nominal) -> list[bytes]:
     """Returns the commands of a spare built-in law. A user's law is left alone, since it may act on the world."""
     law, layout = build_law(role, nominal), Layout(nominal.train)
-    by_axle, by_car = np.zeros(layout.axles), np.zeros(layout.cars)
-    sensors = Sensors(by_axle + _SPEED, by_car, by_axle, by_car[1:], by_axle, layout.car_mass, True)
+    sensors = coasting_sensors(layout, _SPEED)
     motion = Motion(_SPEED, 0.0, 0.0, 0.0, False, sensors.wheel_speed)
     frames = [encode(State(tick, sensors, demand, motion, layout.released())) for tick, demand in enumerate(_DEMANDS)]
     commands = [law.step(LazyState(streams.READ_AS["state"].FromString(frame))) for frame in frames]

@@ -3,31 +3,11 @@
 from railhil.compiling import Record, Records, compiled, entry_point
 from railhil.frames import Floats, Ints
 from railhil_twin.actuators import step_brake, step_motor
-from railhil_twin.adhesion import SLOWEST_SPEED
 from railhil_twin.contact import step_car
 from railhil_twin.couplers import step_coupler
-from railhil_twin.line import place_axle, place_car
+from railhil_twin.line import place_axles, place_car
 from railhil_twin.loads import step_loads
 from railhil_twin.readings import observe
-
-
-@compiled
-def _place(
-    world: Record,
-    cars: Records,
-    axles: Records,
-    sections: Records,
-    stretches: Records,
-    ratios: Floats,
-    variation: Floats,
-) -> None:
-    for car in cars:
-        place_car(world, car, sections)
-        forwards = car.speed > -SLOWEST_SPEED  # a train held on a climb creeps backwards, but has not reversed
-        for index in range(car.first_axle, car.end_axle):
-            from_the_lead = index if forwards else len(axles) - 1 - index
-            position = world.start_position + car.travel - axles[index].setback
-            place_axle(axles[index], position, stretches, ratios[from_the_lead], variation)
 
 
 @compiled
@@ -79,7 +59,9 @@ def tick(
     readings: Floats,
 ) -> tuple[float, float, float, float]:
     world = worlds[0]
-    _place(world, cars, axles, sections, stretches, ratios, variation)
+    for car in cars:
+        place_car(world, car, sections)
+        place_axles(world, car, axles, stretches, ratios, variation)
     if advance:
         row = world.tick & (len(demands) - 1)
         for index in range(len(axles)):

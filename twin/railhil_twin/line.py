@@ -4,6 +4,7 @@ import math
 
 from railhil.compiling import Record, Records, compiled
 from railhil.frames import Floats
+from railhil_twin.adhesion import SLOWEST_SPEED
 
 SAMPLES_PER_VARIATION = 4
 
@@ -38,7 +39,7 @@ def place_car(world: Record, car: Record, sections: Records) -> None:
 
 
 @compiled
-def place_axle(axle: Record, position: float, stretches: Records, ratios: Floats, variation: Floats) -> None:
+def _place_axle(axle: Record, position: float, stretches: Records, ratios: Floats, variation: Floats) -> None:
     """`ratios` has this axle's friction ratio on each stretch; `variation` is unit noise that repeats."""
     axle.stretch = _containing(stretches, position)
     rail = stretches[axle.stretch]
@@ -48,5 +49,24 @@ def place_axle(axle: Record, position: float, stretches: Records, ratios: Floats
         whole = math.floor(sample)
         before, after = variation[whole % len(variation)], variation[(whole + 1) % len(variation)]
         axle.friction *= max(1 + rail.variation * (before + (sample - whole) * (after - before)), 0.1)
+    if axle.surface_friction > 0:
+        axle.friction = axle.surface_friction
     if axle.forced_friction > 0:
         axle.friction = axle.forced_friction
+
+
+@compiled
+def axle_position(world: Record, car: Record, axle: Record) -> float:
+    position: float = world.start_position + car.travel - axle.setback
+    return position
+
+
+@compiled
+def place_axles(
+    world: Record, car: Record, axles: Records, stretches: Records, ratios: Floats, variation: Floats
+) -> None:
+    forwards = car.speed > -SLOWEST_SPEED  # a train held on a climb creeps backwards, but has not reversed
+    for index in range(car.first_axle, car.end_axle):
+        from_the_lead = index if forwards else len(axles) - 1 - index
+        axle = axles[index]
+        _place_axle(axle, axle_position(world, car, axle), stretches, ratios[from_the_lead], variation)

@@ -32,7 +32,7 @@ AXLE = record(
     shoe_level shoe_force_scale shoe_force_fall shoe_speed_scale shoe_speed_fall shoe_factor wet_factor
     shoe_scatter rigging_factor dragging
     force_per_torque max_traction max_power max_regeneration regeneration_power fade_begins fade_ends motor_share
-    diameter_factor tooth_pitch unfitted forced_friction
+    diameter_factor tooth_pitch unfitted forced_friction surface_friction
     speed slip rail_force wheel_torque_force load friction pitch_moment pitch_rate
     pressure supply_pressure air_drawn brake_force traction regeneration
     turned turned_before speed_before edge edge_time reading reported
@@ -51,3 +51,12 @@ STRETCH = record(
 
 # `height` and `turning` are the integrals of gradient and curvature up to the section's start.
 SECTION = record("start gradient curvature height turning")
+
+# What a stretch's surface does, beside its creep curve.
+COATING = record("clean_friction cleaning_work")
+
+# A short piece of track: the work in J/m that has been done on one of its rails.
+CELL = record("work", "number")
+
+# Where an axle last was, its power of sliding there, and the work in J/m that it has yet to give to that cell.
+TRACE = record("position power fresh_work")

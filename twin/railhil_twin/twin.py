@@ -1,17 +1,19 @@
 """The twin as its users see it: apply commands, read sensors."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from railhil.frames import APPLY, Applied, Bools, Floats, Seed, Sensors
 from railhil.model.faults import BrakeFault, Fault
 from railhil.model.layout import Layout
+from railhil.model.rail import Stretch
 from railhil.model.scenario import Scenario
 from railhil.truth import Truth
 from railhil_twin import assembly, kernel, readings, tachometer
 from railhil_twin.air import AirBrake
+from railhil_twin.surface import Surface, has_surface
 
 _NOISE_BLOCK = 2048
 _BALISE_ERROR = 0.02  # m (assumed)
@@ -60,6 +62,9 @@ class Twin:
             holding = scenario.control.deceleration.holding_brake * scenario.train.service_deceleration
             self._demands[:] = self._axles["pressure"] = layout.open_loop_pressure(holding, self._weighed_mass)
         self._air = AirBrake(scenario, layout, self._axles)
+        # Also for a rail that a fault will bring, so that nothing is compiled in mid-run.
+        rails = [scenario.rail, *(fault.rail or () for fault in scenario.faults)]
+        self._surface = self._build_surface(scenario.rail) if any(map(has_surface, rails)) else None
         self._tick(layout.released(), self._demands[0], advance=False)
 
     @property
@@ -96,6 +101,8 @@ class Twin:
         if self.layout.train.brake_pipe:
             self._demands[:] = axles["pressure"]
         self._air.settle()
+        if self._surface:
+            self._surface.settle()
 
     def impose(self, pressure: Floats) -> None:
         """Real cylinders' pressures take the place of the twin's own, except where NaN. An empty array ends that."""
@@ -114,6 +121,10 @@ class Twin:
             self._world["regeneration_available"] = self._regeneration_available
         if fault.rail is not None:
             self._stretches, self._ratios = assembly.build_rail(fault.rail, self.layout.axles, self._origin)
+            if self._surface:
+                self._surface.lay(fault.rail)
+            elif has_surface(fault.rail):
+                self._surface = self._build_surface(fault.rail)
         if fault.adhesion is not None:
             self._axles["forced_friction"][np.array(fault.adhesion.axles) - 1] = fault.adhesion.friction or 0.0
         if fault.brake_friction is not None:
@@ -130,6 +141,9 @@ class Twin:
         if fault.speed_sensor is not None:
             self._axles["sensor_mode"][fault.speed_sensor.axle - 1] = tachometer.MODES.index(fault.speed_sensor.mode)
 
+    def _build_surface(self, rail: Sequence[Stretch]) -> Surface:
+        return Surface(rail, self._world, self._cars, self._axles)
+
     def _braked_by(self, brake: BrakeFault) -> Bools:
         layout = self.layout
         if brake.bogie is None:
@@ -137,6 +151,8 @@ class Twin:
         return layout.axle_bogie == layout.axle_bogie[layout.car_first_axle[brake.car - 1]] + brake.bogie - 1
 
     def _tick(self, applied: Applied, demand: Floats, advance: bool) -> None:
+        if self._surface:
+            self._surface.step(self._stretches, self._ratios, self._variation)
         read = np.empty(self._readings)
         position, speed, acceleration, air_used = kernel.tick(
             self._world,

@@ -17,6 +17,23 @@ CONDITIONS: dict[str, dict[str, Any]] = {
     "leaves": _WET | {"friction": 0.04},
 }
 
+WorkPerLength = Annotated[float, u.reads("J/m", "5 kJ/m"), u.writes("J/m"), u.TEXT]
+
+
+class Cleaning(Model):
+    """How sliding wheels wear the contaminant off. Both values are assumed."""
+
+    friction: Friction = 0.15  # of the rail once it is clean
+    work: Annotated[WorkPerLength, Field(ge=1)] = 5e3  # on one rail, which takes it 76 % of the way there
+
+
+def _switch(given: Any) -> Any:
+    if isinstance(given, bool):
+        return {} if given else None
+    if not isinstance(given, dict | Cleaning | None):
+        raise misspelt("should be true, false, or keys like {friction: 0.15, work: 5 kJ/m}")
+    return given
+
 
 class Stretch(Model):
     """Adhesion from one position on. `condition` picks a set of parameters, which other keys then change."""
@@ -45,6 +62,7 @@ class Stretch(Model):
     variation: Annotated[u.Ratio, Field(ge=0, le=0.5)] = 0.0  # relative standard deviation along the track
     variation_length: Annotated[u.Position, Field(ge=0.1)] = 10.0
     wet_shoes: bool = False
+    cleaning: Annotated[Cleaning | None, BeforeValidator(_switch, json_schema_input_type=Cleaning | bool | None)] = None
 
     @model_validator(mode="before")
     @classmethod

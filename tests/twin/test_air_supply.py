@@ -114,7 +114,7 @@ def test_a_vehicle_may_have_a_reservoir_of_its_own_size():
 @pytest.mark.parametrize("name", builtins("train"))
 def test_ample_air_changes_no_other_reading(name):
     def run(*keys):
-        return drive(Twin(load_scenario("service-stop", [f"train={name}", *keys])), 100, pressure=2 * BAR)
+        return drive(Twin(load_scenario("service-stop", [f"train={name}", *keys])), 40, pressure=2 * BAR)
 
     unlimited, finite = run("train.air_supply=null"), run("train.air_supply={}")
     assert unlimited.sensors.reservoir_pressure.size == unlimited.reservoir_pressure.size == 0

@@ -47,6 +47,10 @@ class Leak(Model):
     diameter: Hole = 0.003  # of a round hole that loses as much; 0 mends it
 
 
+class Burst(Model):
+    car: Count  # the hose behind it
+
+
 class BoardFault(Model):
     """Played by an emulated board."""
 
@@ -73,6 +77,8 @@ class Fault(Model):
     brake_weak: WeakBrake | None = None
     brake_dragging: DraggingBrake | None = None
     reservoir_leak: Leak | None = None
+    pipe_leak: Leak | None = None
+    pipe_burst: Burst | None = None
     compressor: Literal["failed", "restored"] | None = None
     board: BoardFault | None = None
     speed_sensor: SpeedSensorFault | None = None
@@ -94,8 +100,8 @@ class Fault(Model):
             del changes["board"]["delay"]
         if self.adhesion and self.adhesion.friction is None:
             changes["adhesion"]["back to"] = "the rail's own"
-        if self.reservoir_leak:
-            changes["reservoir_leak"]["diameter"] = f"{self.reservoir_leak.diameter * 1e3:g} mm"
+        for kind in changes.keys() & {"reservoir_leak", "pipe_leak"}:
+            changes[kind]["diameter"] = f"{changes[kind]['diameter'] * 1e3:g} mm"
         if self.rail:
             changes["rail"] = ", ".join(f"{part.condition} with friction {part.friction:g}" for part in self.rail)
         return "; ".join(f"{kind.replace('_', ' ')}: {_in_words(change)}" for kind, change in changes.items())
@@ -121,10 +127,10 @@ class Fault(Model):
             return "the train's air is unlimited; give it `air_supply: {}`"
         if self.compressor and train.air_supply and not train.air_supply.compressor.enabled:
             return "the train's compressor is switched off"
-        cars = len(train.cars)
-        if self.reservoir_leak and self.reservoir_leak.car > cars:
-            return f"there is no car {self.reservoir_leak.car}: the train has {cars}"
-        return None
+        if (self.pipe_leak or self.pipe_burst) and not (train.brake_pipe and train.brake_pipe.flow):
+            return "the train has no flowing brake pipe; give it `brake_pipe: {flow: {}}`"
+        car = max(hole.car if hole else 0 for hole in (self.reservoir_leak, self.pipe_leak, self.pipe_burst))
+        return f"there is no car {car}: the train has {len(train.cars)}" if car > len(train.cars) else None
 
 
 def _in_words(change: object) -> str:

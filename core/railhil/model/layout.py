@@ -6,8 +6,12 @@ from collections.abc import Callable
 import numpy as np
 
 from railhil.frames import APPLY, Applied, Bools, Floats, Ints
+from railhil.model.air import RT
 from railhil.model.shoes import BrakeCurve, Shoes
 from railhil.model.train import Motor, Train, Vehicle
+
+_LONG_PIPE, _LONG_PIPE_LAG = 750.0, 5.5  # m, and s at its rear
+_LONGEST_LAG = 120.0  # s, as for any lag in a train's file
 
 
 class Layout:
@@ -151,13 +155,25 @@ class Layout:
     def _fit_pipe(self) -> None:
         """The pipe's delay and the distributors' lags come on top of each cylinder's own dead time and lag."""
         self.pipe_delay, self.fill_lag, self.release_lag = np.zeros((3, self.axles))
+        self.car_charges_from_pipe: Bools = np.zeros(self.cars, dtype=bool)
         if (pipe := self.train.brake_pipe) is None:
             return
         lengths = self.per_car(lambda vehicle: vehicle.length)
+        setback = (np.cumsum(lengths) - lengths)[self.axle_car]
         if not pipe.electro_pneumatic:
-            self.pipe_delay = (np.cumsum(lengths) - lengths)[self.axle_car] / pipe.speed
+            self.pipe_delay = setback / (math.sqrt(RT) if pipe.flow else pipe.speed)
         # Two lags in a row reach 95 % after about three times the longer one plus the shorter one.
         self.fill_lag, self.release_lag = (np.maximum((time - self.brake_lag) / 3, 1e-3) for time in pipe.times)
+        if pipe.flow is None:
+            return
+        # A flowing pipe is not linear. These lags are fitted to its mean delay at half of full service.
+        self.fill_lag /= 2  # a choke fills at a steady rate, so that a part of the way takes a part of the time
+        if not pipe.electro_pneumatic:
+            at_the_rear = _LONG_PIPE_LAG * (self.length / _LONG_PIPE) ** 2 * math.sqrt(pipe.flow.resistance)
+            flowing = np.minimum(at_the_rear * (1 - (1 - setback / self.length) ** 4), _LONGEST_LAG)
+            self.fill_lag, self.release_lag = np.hypot(self.fill_lag, flowing), np.hypot(self.release_lag, flowing)
+            if self.train.air_supply:
+                self.car_charges_from_pipe = self.sum_by_car(self.driven + self.independent) == 0
 
 
 def _pressing_per_pressure(vehicle: Vehicle) -> float:

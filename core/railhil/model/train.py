@@ -234,6 +234,14 @@ class Train(Model):
         return self
 
     @model_validator(mode="after")
+    def _can_charge_its_pipe(self) -> Self:
+        flow = self.brake_pipe and self.brake_pipe.flow
+        if flow and self.air_supply and self.air_supply.compressor.cut_in <= flow.pressure:
+            cause = f"must be above the brake pipe's {flow.pressure / 1e5:g} bar, or the brake could not be released"
+            raise problem(cause, "air_supply", "compressor", "cut_in")
+        return self
+
+    @model_validator(mode="after")
     def _can_be_simulated(self) -> Self:
         cars = self.cars
         if (pipe := self.brake_pipe) and not pipe.electro_pneumatic:

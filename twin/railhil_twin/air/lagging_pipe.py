@@ -22,7 +22,7 @@ def _step(demand: Floats, history: Floats, delays: Ints, axles: Floats) -> None:
         axles[_OUTLET, axle] += gap * axles[_FILL if gap > 0 else _RELEASE, axle]
 
 
-class BrakePipe:
+class LaggingPipe:
     """The pipe carries one number: the application, as a share of full service. Release is graduated."""
 
     def __init__(self, layout: Layout, period: float, initial: Floats) -> None:

@@ -10,9 +10,11 @@ from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
 from railhil_twin.air.orifice import after_venting, conductance
 
-_RESERVOIR = record("volume pressure leak", "first_axle end_axle")
+# One for each car, and then the main reservoir if there is one. Those not `on_compressor` charge from the pipe.
+_RESERVOIR = record("volume pressure leak", "first_axle end_axle on_compressor")
 _COMPRESSOR = record("period delivery cut_in cut_out", "state")
 _IDLE, _LOADED, _STOPPED = range(3)
+_UNLIMITED_HEAD = 310e3  # Pa over the pipe (assumed: that of the default cut-in over the default pipe)
 _NOISE_STREAM = 100  # well clear of the streams that the twin spawns from the same seed
 
 
@@ -23,14 +25,15 @@ def _deliver(compressor: Record, reservoirs: Records) -> None:
     for _ in range(len(reservoirs)):  # each pass but the last rules out a reservoir
         air, volume = compressor.delivery * ATMOSPHERE * compressor.period, 0.0
         for reservoir in reservoirs:
-            if reservoir.pressure <= level:
+            if reservoir.on_compressor and reservoir.pressure <= level:
                 air += reservoir.pressure * reservoir.volume
                 volume += reservoir.volume
         if air >= level * volume:
             break
         level = air / volume
     for reservoir in reservoirs:
-        reservoir.pressure = max(reservoir.pressure, level)
+        if reservoir.on_compressor:
+            reservoir.pressure = max(reservoir.pressure, level)
     if level == compressor.cut_out:
         compressor.state = _IDLE
 
@@ -58,13 +61,22 @@ def _step(compressors: Records, reservoirs: Records, axles: Records, intake: Flo
             reservoir.pressure -= axles[index].air_drawn / reservoir.volume
             axles[index].air_drawn = 0.0
         reservoir.pressure = after_venting(reservoir.pressure, reservoir.volume, reservoir.leak, compressor.period)
-        lowest = min(lowest, reservoir.pressure)
+        if reservoir.on_compressor:
+            lowest = min(lowest, reservoir.pressure)
     if compressor.state == _IDLE and lowest < compressor.cut_in:
         compressor.state = _LOADED
     if compressor.state == _LOADED:
         _deliver(compressor, reservoirs)
     for reservoir in reservoirs:
         _offer(reservoir, axles, intake)
+
+
+def unlimited(cars: int, pipe_pressure: float) -> Records:
+    """What a flowing pipe draws on where the train has no `air_supply`."""
+    reservoirs = np.zeros(cars + 1, _RESERVOIR)
+    reservoirs["volume"], reservoirs["on_compressor"] = np.inf, 1
+    reservoirs["pressure"] = pipe_pressure + _UNLIMITED_HEAD
+    return reservoirs
 
 
 class Reservoirs:
@@ -77,26 +89,30 @@ class Reservoirs:
         compressor["cut_in"], compressor["cut_out"] = supply.compressor.cut_in, supply.compressor.cut_out
         compressor["state"] = _IDLE if supply.compressor.enabled else _STOPPED
 
-        self._reservoirs = cars = np.zeros(layout.cars, _RESERVOIR)
+        pipe = layout.train.brake_pipe
+        self.records = reservoirs = np.zeros(layout.cars + bool(pipe and pipe.flow), _RESERVOIR)
+        reservoirs["volume"], reservoirs["on_compressor"] = supply.main_reservoir_volume, 1
+        reservoirs["pressure"] = supply.compressor.cut_in if supply.start_pressure is None else supply.start_pressure
+        cars = reservoirs[: layout.cars]
         cars["volume"] = layout.per_car(lambda vehicle: vehicle.brake.reservoir_volume or supply.reservoir_volume)
-        cars["pressure"] = supply.compressor.cut_in if supply.start_pressure is None else supply.start_pressure
         cars["first_axle"], cars["end_axle"] = layout.car_first_axle, layout.car_first_axle + layout.car_axles
+        cars["on_compressor"] = ~layout.car_charges_from_pipe
         self._pressure = cars["pressure"]
         # The air that a cylinder takes in one tick, for each Pa that it lacks.
         self._intake = -np.expm1(-scenario.period / layout.brake_lag) * axles["cylinder_volume"]
 
         self._noise = scenario.train.sensors.pressure_noise * scenario.actual.sensor_error
         self._random = np.random.default_rng(np.random.SeedSequence(scenario.seed, spawn_key=(_NOISE_STREAM,)))
-        _step(compressor.copy(), cars.copy(), axles.copy(), self._intake)  # so that no tick compiles
+        _step(compressor.copy(), reservoirs.copy(), axles.copy(), self._intake)  # so that no tick compiles
 
     def inject(self, fault: Fault) -> None:
         if leak := fault.reservoir_leak:
-            self._reservoirs["leak"][leak.car - 1] = conductance(leak.diameter)
+            self.records["leak"][leak.car - 1] = conductance(leak.diameter)
         if fault.compressor:
             self._compressor["state"] = _STOPPED if fault.compressor == "failed" else _IDLE
 
     def step(self) -> None:
-        _step(self._compressor, self._reservoirs, self._axles, self._intake)
+        _step(self._compressor, self.records, self._axles, self._intake)
 
     def read(self) -> tuple[Floats, Floats]:
         """The true pressures and what the sensors make of them, in new arrays."""

@@ -13,4 +13,6 @@ def coasting_sensors(layout: Layout, speed: float) -> Sensors:
     if supply := layout.train.air_supply:
         start = supply.compressor.cut_in if supply.start_pressure is None else supply.start_pressure
         sensors.reservoir_pressure = by_car + start
+        if layout.train.brake_pipe and (flow := layout.train.brake_pipe.flow):
+            sensors.reservoir_pressure[layout.car_charges_from_pipe] = min(start, flow.pressure)
     return sensors

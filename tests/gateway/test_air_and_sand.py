@@ -159,6 +159,11 @@ def test_a_unit_is_sent_the_reservoir_from_the_lead_in_on(plan):
     assert gateway.boards[0].hears("twin_reservoir_pressure") == 700e3
 
 
+def test_the_lead_in_ends_at_the_reservoir_pressures_that_the_twin_starts_with():
+    twin = Twin(load_scenario("service-stop", ["train.air_supply={}", "train.brake_pipe.flow={}"]))
+    assert coasting_sensors(twin.layout, 0.0).reservoir_pressure == pytest.approx(twin.truth.reservoir_pressure)
+
+
 def test_a_lost_service_calls_for_no_sand(plan):
     gateway = Gateway(plan("trdp-6car"), "twin")
     assert [gateway.tick(call) for call in (False, True, *[None] * 5, True)] == [False, *[True] * 5, False, True]

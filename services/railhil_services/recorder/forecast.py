@@ -5,16 +5,18 @@ import shutil
 from pathlib import Path
 
 from railhil.model.scenario import Scenario
+from railhil.model.train import Train
 
 # Compressed bytes a tick. Fitted to the built-in stops; a train that only coasts or stands takes less.
 _PER_TICK, _PER_AXLE = 250, 70
+_PER_RESERVOIR, _PER_CAR_OF_PIPE = 12, 5
 _ENDLESS = 3600.0  # s for which a run without an end should have room
 _MIB = 2**20
 
 
 def lack_of_room(scenario: Scenario, folder: Path, limit: float = math.inf, stored: int = 0) -> str:
     """A warning, or nothing. Old files of `stored` bytes stay on the disk until `limit` is reached."""
-    rate = (_PER_TICK + _PER_AXLE * sum(car.axles for car in scenario.train.cars)) / scenario.period
+    rate = _per_tick(scenario.train) / scenario.period
     size, free = rate * _duration(scenario), shutil.disk_usage(folder).free
     if size > free and limit - stored > free:
         return (
@@ -27,6 +29,12 @@ def lack_of_room(scenario: Scenario, folder: Path, limit: float = math.inf, stor
             f"{limit / rate:,.0f} s of the run, and lose its beginning. Raise --recordings-limit, or shorten the run."
         )
     return ""
+
+
+def _per_tick(train: Train) -> int:
+    flowing = bool(train.brake_pipe and train.brake_pipe.flow)
+    per_car = _PER_RESERVOIR * bool(train.air_supply) + _PER_CAR_OF_PIPE * flowing
+    return _PER_TICK + sum(per_car + _PER_AXLE * car.axles for car in train.cars)
 
 
 def _duration(scenario: Scenario) -> float:

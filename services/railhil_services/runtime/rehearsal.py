@@ -12,12 +12,14 @@ from railhil_services.runtime import streams
 _SPEED = 10.0  # m/s
 _DEMANDS = (Demand(), Demand(brake=0.5), Demand(traction=0.5)) * 2
 _ANY_CAR = {"mass": "40000 kg", "motor": {"max_force": "10000 N", "max_power": "100000 W"}}
+# Each has compiled code of its own in the twin. The flowing pipe takes the place of the lagging one.
+OPTIONAL_PARTS = {"air_supply": {}, "brake_pipe": {"flow": {}}, "sanders": [{"axle": 1}]}
 
 
-def any_scenario() -> Scenario:
+def any_scenario(**parts: object) -> Scenario:
     """Compiled code is the same for every train. A service loads it on this one, before it says that it is ready."""
     train = {"format": 1, "vehicles": {"car": _ANY_CAR}, "formation": ["car"], "brake_pipe": {}}
-    return Scenario.model_validate({"format": 1, "train": train})
+    return Scenario.model_validate({"format": 1, "train": train | parts})
 
 
 def rehearse(role: str, nominal: Nominal) -> list[bytes]:

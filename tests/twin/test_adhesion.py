@@ -24,6 +24,22 @@ def test_polach_follows_kalkers_exact_theory():
     assert gap < 0.02
 
 
+def test_polach_has_the_form_of_a_measured_curve():
+    """The five values were probably fitted to this rail by others, so this is no prediction. We fitted none."""
+    path = shared("creep/eurosprinter-creep-measured.csv")
+    percent, measured = np.loadtxt(path, delimiter=",", skiprows=1, usecols=(0, 1)).T
+    keys = {"friction": 0.36, "k_adhesion": 0.72, "k_slip": 0.36, "sliding_ratio": 0.38, "decay": "0.7 s/m"}
+
+    def rms(**keys):
+        return np.sqrt(np.mean((coefficient(percent / 10, 10, 2 * 106.7e3, **keys) - measured) ** 2))
+
+    stiffness = f"{82e9 * np.pi * 6.304e-3 * 12.61e-3 * 3.79 / 4} N"
+    off = rms(**keys, contact_stiffness=stiffness)
+    print(f"measured creep curve: {off:.4f} rms; {rms(**keys):.4f} at the default stiffness; {rms():.4f} as `dry`")
+    assert len(measured) == 153
+    assert off < 0.04 < rms(**keys | {"sliding_ratio": 1}, contact_stiffness=stiffness)  # it needs the falling friction
+
+
 def test_polach_starts_at_kalkers_linear_slope_and_ends_at_coulomb_friction():
     keys = {"friction": 0.3, "k_slip": 1, "sliding_ratio": 1, "contact_stiffness": "1e7 N"}
     start, end = coefficient([1e-6, 10], 10, **keys)

@@ -10,6 +10,7 @@ from railhil.frames import Floats
 from railhil.model.layout import Layout
 from railhil.model.rail import Stretch
 from railhil.model.route import HORIZON
+from railhil.model.sanding import SandGrip
 from railhil.model.scenario import Scenario
 from railhil.model.track import Track
 from railhil.model.train import HEAVY_COUPLER_FORCE, Vehicle
@@ -22,6 +23,7 @@ from railhil_twin.line import SAMPLES_PER_VARIATION
 LONGEST_STEP = 0.002
 _NEAR = 1e8  # m
 _VARIATION_SAMPLES = 16384
+_USUAL_SAND = SandGrip.model_construct()
 
 
 def stable_step(layout: Layout, mass_factor: float) -> float:
@@ -164,10 +166,44 @@ def build_rail(rail: Sequence[Stretch], axles: int, origin: float = 0.0) -> tupl
         values = [getattr(stretch, name) for stretch in rail]
         stretches[name] = [MODELS.index(model) for model in values] if name == "model" else values
     stretches["start"] = _from_origin([stretch.start for stretch in rail], origin)
+    stretches["friction"][[stretch.profile is not None for stretch in rail]] = 1.0  # the surface multiplies it
     ratios = [
         [stretch.axle_ratios[min(axle, len(stretch.axle_ratios) - 1)] for stretch in rail] for axle in range(axles)
     ]
     return stretches, np.array(ratios, dtype=np.float64)
+
+
+def build_coatings(rail: Sequence[Stretch], origin: float) -> tuple[Records, Records]:
+    """Each stretch's surface, and the points of all their profiles."""
+    coatings = np.zeros(len(rail), records.COATING)
+    measured: list[tuple[float, float]] = []
+    for coating, stretch in zip(coatings, rail, strict=True):
+        if stretch.cleaning:
+            coating["clean_friction"], coating["cleaning_work"] = stretch.cleaning.friction, stretch.cleaning.work
+        sand = stretch.sand or _USUAL_SAND
+        coating["sanded_friction"], coating["sand_density"] = sand.friction, sand.density
+        coating["carry_over"] = sand.carry_over
+        coating["first_point"] = len(measured)
+        measured += stretch.profile or ()
+        coating["end_point"] = len(measured)
+    points = np.zeros(len(measured), records.POINT)
+    points["start"] = _from_origin([position for position, _ in measured], origin)
+    points["friction"] = [friction for _, friction in measured]
+    return coatings, points
+
+
+def build_sanders(scenario: Scenario, layout: Layout) -> Records:
+    fitted = scenario.train.sanders
+    sanders = np.zeros(len(fitted), records.SANDER)
+    for sander, given in zip(sanders, fitted, strict=True):
+        sander["axle"], sander["car"] = given.axle - 1, layout.axle_car[given.axle - 1]
+        sander["facing"] = 1 if given.direction == "forward" else -1
+        sander["flow"], sander["density"] = given.full_flow, given.wanted_density or 0.0
+        sander["delay"] = given.delay * scenario.rate
+        sander["hopper"] = sander["left"] = given.hopper
+    sanders["heading"] = 1 if scenario.start.speed >= 0 else -1
+    sanders["flow_factor"] = sanders["on_rail"] = 1.0
+    return sanders
 
 
 def build_variation(random: np.random.Generator) -> Floats:

@@ -26,7 +26,7 @@ def cell_at(cells: Records, number: int) -> Record:
     """A cell that last stood for a piece of track far away starts afresh."""
     cell = cells[number & (len(cells) - 1)]
     if cell.number != number:
-        cell.number, cell.work = number, 0.0
+        cell.number, cell.work, cell.sand = number, 0.0, 0.0
     return cell
 
 

@@ -10,7 +10,7 @@ _DWELL = 1.0
 
 
 @compiled
-def rub(cells: Records, trace: Record, axle: Record, position: float, period: float) -> None:
+def rub(cells: Records, trace: Record, axle: Record, period: float) -> None:
     """Shares one wheel's work of the last period, the integral of |F w| / 2, among the cells that it swept.
 
     The cell under the wheel gets its share late. Otherwise a running wheel would meet its own work, and the more of
@@ -19,15 +19,15 @@ def rub(cells: Records, trace: Record, axle: Record, position: float, period: fl
     power = 0.5 * abs(axle.rail_force * axle.slip)
     work = 0.5 * (trace.power + power) * period / CELL_LENGTH
     trace.power = power
-    left, under = cell_number(trace.position), cell_number(position)
+    left, under = cell_number(trace.before), cell_number(trace.position)
     if under != left:
         cell_at(cells, left).work += trace.fresh_work
         trace.fresh_work = 0.0
-    for number in swept(cells, trace.position, position):
+    for number in swept(cells, trace.before, trace.position):
         if number != under:
-            cell_at(cells, number).work += work * share_in(number, trace.position, position)
+            cell_at(cells, number).work += work * share_in(number, trace.before, trace.position)
 
-    share = share_in(under, trace.position, position)
+    share = share_in(under, trace.before, trace.position)
     late = -math.expm1(-share * period / _DWELL) * (trace.fresh_work + 0.5 * share * work)
     trace.fresh_work += share * work - late
     cell_at(cells, under).work += late

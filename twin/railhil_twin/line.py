@@ -39,6 +39,16 @@ def place_car(world: Record, car: Record, sections: Records) -> None:
 
 
 @compiled
+def measured_friction(points: Records, position: float) -> float:
+    """Straight between the points of a profile. Beyond its ends, the end's value holds."""
+    index = _containing(points, position)
+    here, ahead = points[index], points[min(index + 1, len(points) - 1)]
+    along = (position - here.start) / (ahead.start - here.start) if here.start < position < ahead.start else 0.0
+    friction: float = here.friction + along * (ahead.friction - here.friction)
+    return friction
+
+
+@compiled
 def _place_axle(axle: Record, position: float, stretches: Records, ratios: Floats, variation: Floats) -> None:
     """`ratios` has this axle's friction ratio on each stretch; `variation` is unit noise that repeats."""
     axle.stretch = _containing(stretches, position)

@@ -52,11 +52,15 @@ STRETCH = record(
 # `height` and `turning` are the integrals of gradient and curvature up to the section's start.
 SECTION = record("start gradient curvature height turning")
 
-# What a stretch's surface does, beside its creep curve.
-COATING = record("clean_friction cleaning_work")
+# What a stretch's surface does, beside its creep curve. Its measured points, if any, are a range of the rail's.
+COATING = record("clean_friction cleaning_work sanded_friction sand_density carry_over", "first_point end_point")
+POINT = record("start friction")
 
-# A short piece of track: the work in J/m that has been done on one of its rails.
-CELL = record("work", "number")
+# A short piece of track: the work in J/m that has been done on one of its rails, and the sand in kg/m on both.
+CELL = record("work sand", "number")
 
-# Where an axle last was, its power of sliding there, and the work in J/m that it has yet to give to that cell.
-TRACE = record("position power fresh_work")
+# Where an axle is and last was, its power of sliding, and the work in J/m that it has yet to give to its cell.
+TRACE = record("position before power fresh_work")
+
+# `facing` and `heading` are 1 forwards and -1 backwards. `delay` is in ticks, and `laid` is the last tick's kg.
+SANDER = record("flow density delay hopper left used laid flow_factor on_rail", "axle car facing heading stuck_on")

@@ -11,7 +11,7 @@ from railhil.model.layout import Layout
 from railhil.model.rail import Stretch
 from railhil.model.scenario import Scenario
 from railhil.truth import Truth
-from railhil_twin import assembly, kernel, readings, tachometer
+from railhil_twin import assembly, kernel, readings, sanding, tachometer
 from railhil_twin.air import AirBrake
 from railhil_twin.surface import Surface, has_surface
 
@@ -62,9 +62,10 @@ class Twin:
             holding = scenario.control.deceleration.holding_brake * scenario.train.service_deceleration
             self._demands[:] = self._axles["pressure"] = layout.open_loop_pressure(holding, self._weighed_mass)
         self._air = AirBrake(scenario, layout, self._axles)
+        self._sanders = assembly.build_sanders(scenario, layout)
         # Also for a rail that a fault will bring, so that nothing is compiled in mid-run.
-        rails = [scenario.rail, *(fault.rail or () for fault in scenario.faults)]
-        self._surface = self._build_surface(scenario.rail) if any(map(has_surface, rails)) else None
+        changes = len(self._sanders) or any(map(has_surface, scenario.rails))
+        self._surface = self._build_surface(scenario.rail) if changes else None
         self._tick(layout.released(), self._demands[0], advance=False)
 
     @property
@@ -127,6 +128,10 @@ class Twin:
                 self._surface = self._build_surface(fault.rail)
         if fault.adhesion is not None:
             self._axles["forced_friction"][np.array(fault.adhesion.axles) - 1] = fault.adhesion.friction or 0.0
+        if fault.sander is not None:
+            sanding.inject(self._sanders, fault.sander)
+        if self._surface:
+            self._surface.look()
         if fault.brake_friction is not None:
             self._axles["shoe_factor"] = fault.brake_friction
         if fault.brake_cut_out is not None:
@@ -142,7 +147,7 @@ class Twin:
             self._axles["sensor_mode"][fault.speed_sensor.axle - 1] = tachometer.MODES.index(fault.speed_sensor.mode)
 
     def _build_surface(self, rail: Sequence[Stretch]) -> Surface:
-        return Surface(rail, self._world, self._cars, self._axles)
+        return Surface(rail, self._origin, self._variation, self._world, self._cars, self._axles, self._sanders)
 
     def _braked_by(self, brake: BrakeFault) -> Bools:
         layout = self.layout
@@ -151,8 +156,6 @@ class Twin:
         return layout.axle_bogie == layout.axle_bogie[layout.car_first_axle[brake.car - 1]] + brake.bogie - 1
 
     def _tick(self, applied: Applied, demand: Floats, advance: bool) -> None:
-        if self._surface:
-            self._surface.step(self._stretches, self._ratios, self._variation)
         read = np.empty(self._readings)
         position, speed, acceleration, air_used = kernel.tick(
             self._world,
@@ -172,6 +175,7 @@ class Twin:
             next(self._noise),
             read,
         )
+        sand_used = self._surface.step(applied) if self._surface and advance else 0.0
         front, balise = self._travel.item(0), math.nan
         while self._next_balise <= self._start + front:
             # The reader knows when in the tick it passed, to within half of the way that the train has come since.
@@ -220,6 +224,7 @@ class Twin:
             front,
             self._air.reservoir_pressure,
             self._air.pipe_pressure,
+            sand_used,
         )
 
 

@@ -1,6 +1,6 @@
 """From a name or a path, and `--set` overrides, to a checked scenario."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, Literal
 
@@ -9,6 +9,7 @@ from pydantic_core import PydanticCustomError
 from railhil.errors import InputError, SpellingError, suggestion
 from railhil.model import foreign
 from railhil.model.document import Document, Key, Valid, error_kind, parse_document, read_document
+from railhil.model.profile_file import read_profile
 from railhil.model.reach import out_of_reach
 from railhil.model.scenario import Scenario
 from railhil.model.train import Train
@@ -89,6 +90,7 @@ def _resolve(document: Document, folder: Path | None, overrides: list[str]) -> S
     for override in overrides:
         _override(document, override)
         _expand(document, Path(), [kind for kind in _REFERENCES if override.partition("=")[0].strip() == kind])
+    _read_profiles(document, folder, replaced)
     io = document.data.get("io")
     if folder is not None and isinstance(io, dict) and isinstance(name := io.get("map"), str):
         try:
@@ -114,6 +116,32 @@ def _expand(document: Document, folder: Path | None, kinds: list[Kind]) -> None:
             document.graft(kind, referred)
 
 
+def _read_profiles(document: Document, folder: Path | None, replaced: set[str]) -> None:
+    """Puts the points of each profile in place of its file's name. Where files are off limits, the model refuses it."""
+    if folder is None:
+        return
+    for key, stretch in _stretches(document.data):
+        if isinstance(name := stretch.get("profile"), str):
+            overridden = any(".".join(map(str, key[:depth])) in replaced for depth in range(1, len(key) + 1))
+            try:
+                points = read_profile((Path() if overridden else folder) / Path(name).expanduser())
+            except InputError as error:
+                raise document.error(key, str(error), type(error)) from None
+            stretch["profile"] = [[f"{position!r} m", friction] for position, friction in points]
+
+
+def _stretches(data: dict[str, Any]) -> Iterator[tuple[Key, dict[str, Any]]]:
+    """Those of the rail and of the faults' rails, as they were written, each with the key of its profile."""
+    for holder, keys in [((), data), *_mappings(("faults",), data.get("faults"))]:
+        for key, stretch in _mappings((*holder, "rail"), keys.get("rail")):
+            yield (*key, "profile"), stretch
+
+
+def _mappings(key: Key, node: Any) -> list[tuple[Key, dict[str, Any]]]:
+    items = [((*key, index), item) for index, item in enumerate(node)] if isinstance(node, list) else [(key, node)]
+    return [(inner, item) for inner, item in items if isinstance(item, dict)]
+
+
 def _override(document: Document, override: str) -> None:
     dotted, equals, text = override.partition("=")
     source = f"--set {override}"
@@ -125,9 +153,6 @@ def _override(document: Document, override: str) -> None:
 def put(document: Document, dotted: str, value: Any, source: str) -> None:
     """Sets one key of a scenario. An error in the value will name `source`."""
     parts = dotted.split(".")
-    if parts[0] == "rail" and len(parts) > 1 and isinstance(document.data.get("rail"), str):
-        document.data["rail"] = {"condition": document.data["rail"]}
-
     node: Any = document.data
     key: Key = ()
     for depth, part in enumerate(parts, start=1):
@@ -138,6 +163,8 @@ def put(document: Document, dotted: str, value: Any, source: str) -> None:
         elif (node.get(index) if isinstance(node, dict) else node[index]) is None:
             node[index] = [] if parts[depth].isdecimal() else {}
             document.places[key] = source
+        elif isinstance(node[index], str) and "rail" in key[-2:] and (index == "rail" or isinstance(index, int)):
+            node[index] = {"condition": node[index]}  # a stretch's short form
         node = node[index]
     document.places = {inner: place for inner, place in document.places.items() if inner[: len(key)] != key}
     document.places[key] = source

@@ -1,4 +1,4 @@
-"""The rail's condition, which only the twin knows. docs/models.md gives the curves."""
+"""The rail's condition, which only the twin knows. See docs/models.md and docs/rail.md."""
 
 from typing import Annotated, Any, Literal
 
@@ -7,6 +7,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from railhil.errors import suggestion
 from railhil.model import units as u
 from railhil.model.base import Model, misspelt
+from railhil.model.profile import Profile
+from railhil.model.sanding import SandGrip
 from railhil.model.track import check_order
 from railhil.model.train import AxleRatios, Friction
 
@@ -62,6 +64,8 @@ class Stretch(Model):
     variation: Annotated[u.Ratio, Field(ge=0, le=0.5)] = 0.0  # relative standard deviation along the track
     variation_length: Annotated[u.Position, Field(ge=0.1)] = 10.0
     wet_shoes: bool = False
+    profile: Profile | None = None  # takes the place of `friction`
+    sand: SandGrip | None = None  # its defaults, if left out
     cleaning: Annotated[Cleaning | None, BeforeValidator(_switch, json_schema_input_type=Cleaning | bool | None)] = None
 
     @model_validator(mode="before")

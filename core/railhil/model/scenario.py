@@ -19,6 +19,7 @@ from railhil.model.base import Format, Model, misspelt, problem
 from railhil.model.control import Control, Nominal
 from railhil.model.expectations import Expectation, Limits
 from railhil.model.faults import Factor, Fault
+from railhil.model.profile import MAX_POINTS
 from railhil.model.rail import Rail, Stretch
 from railhil.model.route import Route
 from railhil.model.signals import Source
@@ -185,6 +186,18 @@ class Scenario(Model):
 
     def tick_at(self, time: float) -> int:
         return round(min(time * self.rate, _NEVER))
+
+    @property
+    def rails(self) -> list[tuple[Stretch, ...]]:
+        """The one that the run starts on, and those that its faults bring."""
+        return [self.rail, *(fault.rail for fault in self.faults if fault.rail)]
+
+    @model_validator(mode="after")
+    def _can_be_sent(self) -> Self:
+        points = sum(len(stretch.profile or ()) for rail in self.rails for stretch in rail)
+        if points > MAX_POINTS:
+            raise problem(f"all profiles together have {points:,} points, and the limit is {MAX_POINTS:,}", "rail")
+        return self
 
     @model_validator(mode="after")
     def _fits_the_train(self) -> Self:

@@ -17,14 +17,14 @@ _GRID = 10  # steps per e-fold of load and speed, between which a peak's share o
 
 class RailPeaks:
     def __init__(self, scenario: Scenario, layout: Layout) -> None:
-        self._rail = scenario.rail
+        self._rail = _curves(scenario.rail)
         lengths = layout.per_car(lambda vehicle: vehicle.length)
         setback = (np.cumsum(lengths) - lengths / 2)[layout.axle_car] - layout.bogie_offset - layout.axle_offset
         self._start = scenario.start_position - setback
 
     def inject(self, faults: list[Fault]) -> None:
         for fault in faults:
-            self._rail = fault.rail or self._rail
+            self._rail = _curves(fault.rail) if fault.rail else self._rail
 
     def stretches(self, truth: Truth) -> list[Stretch]:
         later_starts = [stretch.start for stretch in self._rail[1:]]
@@ -34,6 +34,11 @@ class RailPeaks:
         limit = truth.friction * truth.axle_load
         *steps, speed = np.rint(_GRID * np.log(np.maximum(np.append(limit, abs(truth.speed)), 1.0))).tolist()
         return limit * [_peak_share(*each, speed) for each in zip(self.stretches(truth), steps, strict=True)]
+
+
+def _curves(rail: tuple[Stretch, ...]) -> list[Stretch]:
+    """Without their profiles, which are slow to hash. The truth has each axle's friction, whatever made it."""
+    return [stretch.model_copy(update={"profile": None}) for stretch in rail]
 
 
 @lru_cache(maxsize=20_000)

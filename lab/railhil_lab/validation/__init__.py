@@ -6,7 +6,7 @@ from pathlib import Path
 
 from railhil.errors import InputError, suggestion
 from railhil_lab.report.page import Section, Table, write_page
-from railhil_lab.validation import allocation, deceleration, estimation, readhesion, slide
+from railhil_lab.validation import allocation, deceleration, estimation, readhesion, sand, slide
 from railhil_lab.validation.findings import Findings, Row
 
 __all__ = ["METHODS", "Row", "validate"]
@@ -15,6 +15,7 @@ METHODS: dict[str, Callable[[Callable[[str], None]], Findings]] = {
     "deceleration": deceleration.run,
     "allocation": allocation.run,
     "slide": slide.run,
+    "sand": sand.run,
     "readhesion": readhesion.run,
     "estimation": estimation.run,
 }

@@ -9,6 +9,7 @@ from railhil.control.slide import kernel
 from railhil.control.slide.laws import LAWS
 from railhil.control.slide.probe import TURN
 from railhil.control.slide.records import TRAIN, VALVE, axle_records
+from railhil.control.slide.sanding import SandCall
 from railhil.control.slide.valve import GRIPPING, WATCHING
 from railhil.frames import APPLY, Floats, SlideCommand, State
 from railhil.model.control import SlideSettings
@@ -29,6 +30,7 @@ class SlideController:
         self._command = SlideCommand(np.full(layout.axles, APPLY), np.ones(layout.axles), np.zeros(layout.cars))
         self._inherited_torque: Floats | None = None
         self._started = self._idle = False
+        self._sand = SandCall(period) if layout.train.sanders else None
         self.tune(settings)
 
         records, idle = (self._train.copy(), self._axles.copy(), self._valves.copy()), self._command
@@ -41,6 +43,7 @@ class SlideController:
         train["law"], train["by_bogie"] = LAWS[settings.law], settings.acts_on == "bogie"
         train["slip_speed"], train["creep"] = settings.slip_speed, settings.creep
         train["max_vent_time"] = settings.max_vent_time
+        self._settings = settings
 
     def step(self, state: State) -> SlideCommand:
         check_fit(self._layout, state)
@@ -56,9 +59,13 @@ class SlideController:
         busy = kernel.tick(
             self._train, self._axles, self._valves, *train, *by_axle, applied.valve, valve, share, degree
         )
+        sand = False
+        if self._sand:
+            sand = self._sand.step(state, self._settings, int(self._train["protected_axles"][0]))
+            busy |= sand
         if busy or not self._idle:  # an idle law hands back the same command, which nobody has to check again
             terms = {name: float(self._train[name][0]) for name in ("air_used", "protected_axles")}
-            self._command, self._idle = SlideCommand(valve, share, degree, terms), not busy
+            self._command, self._idle = SlideCommand(valve, share, degree, terms, sand), not busy
         return self._command
 
     def _take_over(self, state: State) -> None:

@@ -18,3 +18,4 @@ class SlideSettings(Model):
     slip_speed: Annotated[u.Speed, Field(ge=0.1, le=10)] = 0.25
     creep: Annotated[u.Ratio, Field(ge=0, le=0.3)] = 0.02
     max_vent_time: Annotated[u.Time, Field(ge=0.1, le=60)] = 8.0
+    sanding: bool = True  # if the train has sanders

@@ -3,7 +3,7 @@
 import csv
 import math
 import uuid
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,6 +14,7 @@ from railhil.control.roles import CONTROLLERS
 from railhil.errors import InputError
 from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
+from railhil.model.train import Train
 from railhil.model.units import KMH
 from railhil_lab.ticks import Item, Tick
 
@@ -118,4 +119,17 @@ def _signals(scenario: Scenario) -> list[_Signal]:
         _Signal("latency", "ms", "actuation.timing.latency"),
         _Signal("jitter", "ms", "actuation.timing.jitter"),
         _Signal("late", "", "actuation.timing.late"),
+        *_of_optional_parts(scenario.train, cars),
     ]
+
+
+def _of_optional_parts(train: Train, cars: int) -> Iterator[_Signal]:
+    """They come last, so that every other column keeps its place."""
+    if train.air_supply:
+        yield _Signal("reservoir_pressure", "kPa", "state.sensors.reservoir_pressure", cars)
+        yield _Signal("true_reservoir_pressure", "kPa", "truth.reservoir_pressure", cars)
+    if train.brake_pipe and train.brake_pipe.flow:
+        yield _Signal("true_pipe_pressure", "kPa", "truth.pipe_pressure", cars)
+    if train.sanders:
+        yield _Signal("applied_sand", "", "actuation.applied.sand")
+        yield _Signal("true_sand_used", "kg", "truth.sand_used")

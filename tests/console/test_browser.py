@@ -99,3 +99,16 @@ def test_the_page_shows_a_trip_and_a_lost_rig_and_recovers():
         rig.status.side_effect = None
         page.wait_for_selector("body:not(.lost)")
         assert page.is_hidden("#lost")
+
+
+def test_air_and_sand_are_shown_only_when_there_are_any():
+    rig = MagicMock(address="stand-in")
+    rig.status.return_value = api.GetStatusResponse(run={"run_id": "r"}, nodes=[NODE])
+    state = {"header": {"run_id": "r"}, "sensors": {"reservoir_pressure": [800e3, float("nan"), 640e3]}}
+    rig.snapshot.return_value = api.Snapshot(state=state, actuation={"applied": {"sand": True}})
+    with chromium() as browser, opened(browser, rig) as page:
+        shows(page, "#reservoir", "^640$")
+        assert page.is_visible("#sand")
+        rig.snapshot.return_value = api.Snapshot(state={"header": {"run_id": "r"}})
+        page.wait_for_selector("#air", state="hidden")
+        assert page.is_hidden("#sand")

@@ -59,6 +59,8 @@ def _frame(gateway: Snapshot, plant: Snapshot | None) -> dict[str, Any]:
         "pressure": _numbers(sensors.cylinder_pressure),
         "pressure_demand": _numbers(applied.cylinder_demand),
         "torque": _numbers(sensors.motor_torque),
+        "reservoir_pressure": _numbers(sensors.reservoir_pressure),
+        "sand": applied.sand,
         "valve": list(applied.valve),
         "friction": _numbers(plant.truth.friction) if plant else [],
     }

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from railhil_lab.report.page import write_page
-from railhil_lab.report.sections import axles, estimates, forces, motion, outcome, setup, sources, timing
+from railhil_lab.report.sections import axles, estimates, forces, motion, outcome, setup, sources, supplies, timing
 from railhil_lab.report.signals import Signals
 from railhil_lab.scoring.result import Result
 
@@ -17,6 +17,8 @@ SECTIONS = (
     motion.section,
     axles.section,
     forces.brakes,
+    supplies.air,
+    supplies.sand,
     estimates.section,
     forces.traction,
     forces.couplers,

@@ -54,9 +54,12 @@ class Signals:
         lowest = np.fmin.reduce(values, axis=1, initial=np.nan)
         return self.plot(title, y_label, [Line("Highest", self.time, highest), Line("Lowest", self.time, lowest)])
 
+    def has_a_line_each(self, values: Floats) -> bool:
+        return bool(values.shape[1] <= _MOST_LINES)
+
     def each(self, title: str, part: str, unit: str, values: Floats, signed: bool = False) -> list[Plot]:
         """A line for each axle, car or coupler while they can be told apart, and else a heat map."""
-        if values.shape[1] <= _MOST_LINES:
+        if self.has_a_line_each(values):
             lines = [Line(f"{part} {number}", self.time, column) for number, column in enumerate(values.T, 1)]
             return self.plot(title, f"{title} [{unit}]", lines)
         if not known(values):

@@ -28,4 +28,6 @@ def as_sensed(state: State, layout: Layout) -> Truth:
         coupler_force=np.nan_to_num(state.sensors.coupler_force),
         air_used=0.0,
         front_position=motion.position,
+        reservoir_pressure=state.sensors.reservoir_pressure,
+        sand_used=np.nan if layout.train.sanders else 0.0,
     )

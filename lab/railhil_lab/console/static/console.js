@@ -20,6 +20,10 @@ function showFigures(status, frame) {
   say("time", fixed(frame && status.time, 0));
   say("demand", frame ? handle(frame) : "–");
   $("demand").style.color = frame?.emergency ? "var(--slide)" : "";
+  const reservoirs = frame?.reservoir_pressure ?? [];
+  $("air").hidden = !reservoirs.length;
+  say("reservoir", fixed(Math.min(...reservoirs.filter(Number.isFinite)), 0, 1e-3));
+  $("sand").hidden = !frame?.sand;
   say("friction", frame?.friction.length ? `lowest friction ${fixed(Math.min(...frame.friction), 2)}` : "");
   const { latency, jitter } = frame?.timing ?? {};
   say("timing", `latency ${fixed(latency, 2, 1e3)} ms · jitter ${fixed(jitter, 2, 1e3)} ms · ${status.late_ticks} late ticks of ${status.tick}`);

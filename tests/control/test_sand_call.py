@@ -43,4 +43,5 @@ def test_a_spin_gets_sand(direction, sander):
 @pytest.mark.slow
 def test_the_calibration_holds_on_another_seed_and_the_other_arrangements_lie_between(monkeypatch):
     monkeypatch.setattr(sand, "_SEEDS", (7,))
+    monkeypatch.setattr(sand, "run_cases", lambda stop, cases, _: list(map(stop, cases)))
     assert [row for row in sand.run(print).rows if not row.met] == []

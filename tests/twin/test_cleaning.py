@@ -1,10 +1,11 @@
+import numba
 import numpy as np
 import pytest
 
 from railhil.errors import InputError
 from railhil.model.faults import Fault
 from railhil.model.loading import parse_scenario
-from railhil_twin import Twin
+from railhil_twin import Twin, surface
 from support.twin_bench import MOTOR, RELEASED, build, drive, scenario, train
 
 LEAVES = {"condition": "leaves", "cleaning": True}
@@ -70,6 +71,18 @@ def test_a_fault_brings_a_fresh_rail_and_forced_friction_wins():
     assert friction[2] == 0.01 < 0.06 < friction[3]
     twin.inject(Fault(rail=LEAVES))
     assert drive(twin, 1, pressure=LOCKING).friction[-1, 3] == pytest.approx(0.04, rel=0.01)
+
+
+def test_the_surface_is_readied_before_the_run_and_only_if_the_run_needs_it(monkeypatch):
+    calls = []
+    monkeypatch.setattr(surface, "_tick", lambda *arguments: calls.append([*map(numba.typeof, arguments)]) or 0.0)
+    drive(build(train(), 20, rail="leaves"), 2)
+    assert not calls
+    twin = build(train(), 20, faults=[{"rail": LEAVES}])
+    (readied,) = calls
+    twin.inject(Fault(rail=LEAVES | {"profile": [[0, 0.1], ["9 m", 0.2]]}))
+    drive(twin, 2)
+    assert calls[-1] == readied == calls[1]  # other types would be compiled anew
 
 
 def test_the_key_is_a_switch_or_parameters_and_reads_back():

@@ -105,6 +105,12 @@ def test_the_compressor_feeds_the_emptiest_reservoir_first():
     assert end == pytest.approx([low + 0.004 * ATMOSPHERE / RESERVOIR, 8.1 * BAR])
 
 
+def test_the_reservoirs_take_on_what_has_been_measured():
+    twin = unit(2, compressor="off")
+    twin._air.settle(np.array([np.nan, 6 * BAR]))
+    assert drive(twin, 1).reservoir_pressure[-1] == pytest.approx([8.1 * BAR, 6 * BAR])
+
+
 def test_a_vehicle_may_have_a_reservoir_of_its_own_size():
     keys = ["train=emu-2car", "train.air_supply.compressor=off", "train.vehicles.rear.brake={reservoir_volume: 214 l}"]
     drop = 8.1 * BAR - drive(Twin(load_scenario("service-stop", keys)), 500, pressure=BAR).reservoir_pressure[-1]

@@ -56,11 +56,12 @@ class AirSupply(Model):
 
 
 class DriversValve(Model):
-    """The holes through which it empties and fills the pipe. All are published."""
+    """It empties and fills the pipe through holes, whose bores are published."""
 
     emergency_bore: Bore = 0.016
     service_bore: Bore = 0.0145
     release_bore: Bore = 0.0109
+    lag: Lag = 1.0  # assumed; of the pressure that it works to behind the handle, except in emergency
 
 
 class Distributor(Model):

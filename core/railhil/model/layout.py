@@ -34,6 +34,7 @@ class Layout:
         self.inertia = self.axle_inertia(self.car_mass)
         self.length = sum(vehicle.length for vehicle in self.vehicles)
         self.has_speed_sensor = np.isin(self.axle_car + 1, train.sensors.speed_sensors or range(1, self.cars + 1))
+        self.has_flowing_pipe = train.brake_pipe is not None and train.brake_pipe.flow is not None
         self._place_axles()
         self._fit_motors()
         self._fit_brakes()
@@ -166,8 +167,10 @@ class Layout:
         self.fill_lag, self.release_lag = (np.maximum((time - self.brake_lag) / 3, 1e-3) for time in pipe.times)
         if pipe.flow is None:
             return
-        # A flowing pipe is not linear. These lags are fitted to its mean delay at half of full service.
-        self.fill_lag /= 2  # a choke fills at a steady rate, so that a part of the way takes a part of the time
+        # A flowing pipe is not linear: behind a choke, a part of the way takes only a part of the time.
+        # These lags are fitted to its mean delay in steps of half of full service.
+        valve = pipe.flow.drivers_valve.lag
+        self.fill_lag, self.release_lag = np.hypot(self.fill_lag / 2, valve), np.hypot(self.release_lag * 2 / 3, valve)
         if not pipe.electro_pneumatic:
             at_the_rear = _LONG_PIPE_LAG * (self.length / _LONG_PIPE) ** 2 * math.sqrt(pipe.flow.resistance)
             flowing = np.minimum(at_the_rear * (1 - (1 - setback / self.length) ** 4), _LONGEST_LAG)

@@ -30,8 +30,10 @@ class AirBrake:
         if self._reservoirs:
             self.reservoir_pressure, self.reservoir_reading = self._reservoirs.read()
 
-    def settle(self) -> None:
-        """As if the cylinders had long been at their present pressure. The reservoirs keep what they hold."""
+    def settle(self, reservoir_pressure: Floats | None = None) -> None:
+        """As if the cylinders had long been at their present pressure. A reservoir keeps its own unless measured."""
+        if self._reservoirs and reservoir_pressure is not None and len(reservoir_pressure):
+            self._reservoirs.take_on(reservoir_pressure)
         pressure = self._axles["pressure"].copy()
         if self._flowing:
             self._flowing.settle(pressure)

@@ -62,6 +62,12 @@ def settle_distributors(cars: Records, running: Floats, pipe: Floats) -> None:
 
 
 @compiled
+def _lapped(car: Record) -> float:
+    """The pipe pressure that the cylinder has answered so far. A dip too brief for it to follow does not count."""
+    return float(max(car.lowest, car.reference - car.zero_drop - car.outlet / car.gain))
+
+
+@compiled
 def _next_state(car: Record) -> int:
     drop = car.reference - car.pipe
     if car.state == READY:
@@ -72,19 +78,18 @@ def _next_state(car: Record) -> int:
         return FIRST_STEP if drop > car.start_drop else ACCELERATING
     if car.state == FIRST_STEP:
         return APPLIED if car.outlet >= car.first_step else FIRST_STEP
-    return READY if car.direct_release and car.pipe > car.lowest + _RELEASING_RISE else APPLIED
+    return READY if car.direct_release and car.pipe > _lapped(car) + _RELEASING_RISE else APPLIED
 
 
 @compiled
 def _wanted(car: Record) -> float:
-    """`gain (drop - zero_drop)`. With direct release the deepest drop counts, and the first step stays."""
+    """`gain (drop - zero_drop)`. With direct release it never falls, until it falls to nothing."""
     wanted = 0.0
     if car.state == FIRST_STEP:
         wanted = car.first_step
-    elif car.state == APPLIED and car.direct_release:
-        wanted = max(car.gain * (car.reference - car.lowest - car.zero_drop), car.first_step)
     elif car.state == APPLIED:
-        wanted = max(car.gain * (car.reference - car.pipe - car.zero_drop), 0.0)
+        least = car.outlet if car.direct_release else 0.0
+        wanted = max(car.gain * (car.reference - car.pipe - car.zero_drop), least)
     return float(min(wanted, car.most))
 
 
@@ -94,7 +99,7 @@ def step_distributor(car: Record, cell: Record, cell_volume: float, step: float)
     before, car.state = car.state, _next_state(car)
     if car.state == READY:
         if before == APPLIED and car.direct_release:  # it forgets the running pressure, and so can be exhausted
-            car.reference = car.lowest
+            car.reference = _lapped(car)
         gap = car.pipe - car.reference
         car.reference += gap * step / _REFERENCE_LAG if gap > 0 else max(gap, -_INSENSITIVITY * step)
         car.chamber, car.lowest = 0.0, car.pipe

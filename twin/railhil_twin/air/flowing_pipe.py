@@ -11,8 +11,9 @@ from railhil_twin.air.distributor import build_distributors, charge_reservoir, s
 from railhil_twin.air.orifice import conductance, passed
 from railhil_twin.air.pipe_flow import build_pipe, make_steady, step_flow
 
-# The driver's valve: the pressure that it is set to, and the conductances by which it and the assist get there.
-_VALVE = record("wanted vent feed assist")
+# The driver's valve works to the pressure `wanted`, which closes `share` of its gap to `handle` in a step.
+# The rest are conductances.
+_VALVE = record("handle wanted share vent feed assist")
 _LEAST_APPLICATION = 0.01  # of full service; less leaves the handle in its running position (assumed)
 
 
@@ -33,6 +34,7 @@ def _regulate(pipe: Record, cell: Record, main: Record, wanted: float, vent: flo
 def _step(pipes: Records, valves: Records, cells: Records, cars: Records, reservoirs: Records) -> None:
     pipe, valve, main = pipes[0], valves[0], reservoirs[len(cars)]
     for _ in range(pipe.substeps):
+        valve.wanted += valve.share * (valve.handle - valve.wanted)
         step_flow(pipe, cells)
         _regulate(pipe, cells[0], main, valve.wanted, valve.vent, valve.feed)
         for index in range(len(cars)):
@@ -58,6 +60,7 @@ class FlowingPipe:
 
         self._valves = np.zeros(1, _VALVE)
         self._valve = self._valves[0]
+        self._valve["share"] = -np.expm1(-self._pipe["step"][0] / flow.drivers_valve.lag)
         self._valve["feed"] = conductance(flow.drivers_valve.release_bore)
         self._valve["assist"] = conductance(flow.assist_bore) * pipe.electro_pneumatic
         self._service_vent = conductance(flow.drivers_valve.service_bore)
@@ -84,7 +87,8 @@ class FlowingPipe:
         # A locomotive's cylinders may be on its independent brake, so the wagons' tell what the pipe is doing.
         weight = layout.inertia * (1.0 if layout.independent.all() else 1 - layout.independent)
         application = float(np.average(cylinder_pressure / layout.service_pressure, weights=weight))
-        settle_distributors(self._cars, self._running, self._make_steady(self._pressure_for(application)))
+        self._valve["wanted"] = head = self._pressure_for(application)
+        settle_distributors(self._cars, self._running, self._make_steady(head))
 
     def inject(self, fault: Fault) -> None:
         if leak := fault.pipe_leak:
@@ -98,10 +102,11 @@ class FlowingPipe:
     def step(self, applied: Applied) -> Floats:
         """The outlets' pressures, by axle."""
         if applied.emergency:
-            self._valve["wanted"], self._valve["vent"] = 0.0, self._emergency_vent
+            self._valve["handle"] = self._valve["wanted"] = 0.0
+            self._valve["vent"] = self._emergency_vent
         else:
-            wanted = self._pressure_for(float(applied.cylinder_demand @ self._weight))
-            self._valve["wanted"], self._valve["vent"] = wanted, self._service_vent
+            self._valve["handle"] = self._pressure_for(float(applied.cylinder_demand @ self._weight))
+            self._valve["vent"] = self._service_vent
         _step(self._pipe, self._valves, self._cells, self._cars, self._reservoirs)
         outlets: Floats = self._outlet[self._layout.axle_car]
         return outlets

@@ -40,7 +40,7 @@ def build_pipe(settings: PipeFlow, length: float, period: float) -> tuple[Record
 
 
 @compiled
-def _friction(pipe: Record, mass_flow: float) -> float:
+def _friction(pipe: Record, index: int, mass_flow: float) -> float:
     """`f |q| R T / (2 D A)`. Outside the two published ranges, `f` is bridged and then held (assumed)."""
     flow_per_reynolds = pipe.area * _VISCOSITY / pipe.bore
     reynolds = abs(mass_flow) / flow_per_reynolds
@@ -49,7 +49,9 @@ def _friction(pipe: Record, mass_flow: float) -> float:
         turbulent = 0.13977 * min(max(reynolds, _TURBULENT), _ROUGH) ** -0.11781
         share = min((reynolds - _LAMINAR) / (_TURBULENT - _LAMINAR), 1.0)
         f_reynolds = reynolds * (share * turbulent + (1 - share) * 64 / _LAMINAR)
-    friction: float = pipe.resistance * f_reynolds * flow_per_reynolds * RT / (2 * pipe.bore * pipe.area)
+    # The driver's valve is at the front of the first cell, half a cell further away than its middle.
+    resistance = pipe.resistance * (1.5 if index == 0 else 1.0)
+    friction: float = resistance * f_reynolds * flow_per_reynolds * RT / (2 * pipe.bore * pipe.area)
     return friction
 
 
@@ -62,7 +64,7 @@ def step_flow(pipe: Record, cells: Records) -> None:
             behind = cells[index + 1].pressure
             pushed = cell.flow + pipe.step * pipe.area * (cell.pressure - behind) / pipe.spacing
             absolute = ATMOSPHERE + (cell.pressure + behind) / 2
-            cell.flow = pushed / (1 + pipe.step * _friction(pipe, cell.flow) / max(absolute, 1.0))
+            cell.flow = pushed / (1 + pipe.step * _friction(pipe, index, cell.flow) / max(absolute, 1.0))
         gained = (arriving - cell.flow) * RT * pipe.step
         if cell.hole > 0:  # the air's inertia can leave a burst pipe below the atmosphere, which then flows in
             gained -= passed(cell.pressure, pipe.cell_volume, 0.0, np.inf, cell.hole, pipe.step)
@@ -82,10 +84,8 @@ def make_steady(pipes: Records, cells: Records, wanted: float, supply: float, fe
         pressure = rear = (low + high) / 2
         mass_flow = 0.0
         for index in range(len(cells) - 1, -1, -1):
-            squared = (pressure + ATMOSPHERE) ** 2 + 2 * pipe.spacing * _friction(
-                pipe, mass_flow
-            ) * mass_flow / pipe.area
-            pressure = math.sqrt(squared) - ATMOSPHERE
+            loss = 2 * pipe.spacing * _friction(pipe, index, mass_flow) * mass_flow / pipe.area  # of p^2
+            pressure = math.sqrt((pressure + ATMOSPHERE) ** 2 + loss) - ATMOSPHERE
             cells[index].pressure, cells[index].flow = pressure, mass_flow
             mass_flow += flow(pressure, 0.0, cells[index].hole) / RT
         if pressure <= wanted and mass_flow * RT <= flow(supply, pressure, feed):

@@ -89,8 +89,7 @@ class Reservoirs:
         compressor["cut_in"], compressor["cut_out"] = supply.compressor.cut_in, supply.compressor.cut_out
         compressor["state"] = _IDLE if supply.compressor.enabled else _STOPPED
 
-        pipe = layout.train.brake_pipe
-        self.records = reservoirs = np.zeros(layout.cars + bool(pipe and pipe.flow), _RESERVOIR)
+        self.records = reservoirs = np.zeros(layout.cars + layout.has_flowing_pipe, _RESERVOIR)
         reservoirs["volume"], reservoirs["on_compressor"] = supply.main_reservoir_volume, 1
         reservoirs["pressure"] = supply.compressor.cut_in if supply.start_pressure is None else supply.start_pressure
         cars = reservoirs[: layout.cars]
@@ -110,6 +109,11 @@ class Reservoirs:
             self.records["leak"][leak.car - 1] = conductance(leak.diameter)
         if fault.compressor:
             self._compressor["state"] = _STOPPED if fault.compressor == "failed" else _IDLE
+
+    def take_on(self, measured: Floats) -> None:
+        """NaN leaves a car's as it is."""
+        np.copyto(self._pressure, np.maximum(measured, 0.0), where=np.isfinite(measured))
+        self._axles["air_drawn"] = 0.0
 
     def step(self) -> None:
         _step(self._compressor, self.records, self._axles, self._intake)

@@ -6,7 +6,7 @@ max_speed: 120 km/h
 service_deceleration: 1.0 m/s2     # full service: the brakes are sized for it
 emergency_deceleration: 1.2 m/s2
 free_running_time: 1.2 s           # the delay that a planned stop allows
-# brake_pipe: {mode: P}            # for a train with the automatic air brake
+# brake_pipe: {mode: P}            # for a train with the automatic air brake; add `flow: {}` for a long one
 # air_supply: {}                   # finite air: a reservoir on each car, and a compressor
 
 vehicles:

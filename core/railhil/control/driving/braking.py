@@ -14,6 +14,7 @@ _RESERVE = 0.9
 # With a slow release, too much brake cannot be taken back. So a stop begins this much too gently, and firms up.
 _GENTLE_START = 0.06
 _SLOW_RATE = 0.8  # of the driving rate
+_LAST_MOMENT = 0.4  # s
 _SHORTEST_STOP = 5.0  # in lags of the release
 
 
@@ -35,6 +36,9 @@ class Braking:
         # The demands that the train has not obeyed yet.
         delay = max(train.free_running_time, self._release_delay + float(share @ layout.fill_lag))
         self._pending = deque([0.0] * round(delay / step))
+        # How long before the predicted end of an application the handle stays where it is. The front of a flowing
+        # pipe answers far sooner than the prediction has it, so a late move would only snatch the train.
+        self.last_moment = max(_LAST_MOMENT, float(share @ layout.fill_lag) * layout.has_flowing_pipe)
         self._surplus = 0.0  # of the deceleration over the demand that is due
 
     def note(self, demand: float, deceleration: float) -> None:

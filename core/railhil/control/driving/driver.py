@@ -14,8 +14,8 @@ _THINKING_TIME = 0.1  # s between moves of the handles
 _EARLY = 0.5  # s by which a lower limit is reached early
 _LOOKING_TIME = 6.0  # s ahead, within which a limit is not worth speeding up for
 _CLOSE = 0.3  # m/s over a coming limit, which is left to the holding of speed
-_LAST_MOMENT = 0.4  # s before the predicted end of an application, after which the handle stays where it is
 _TOO_SHORT = 3.0  # m before a mark, from which the driver moves up to it
+_TOO_SHORT_TO_RELEASE = 0.02  # of its length; a flowing pipe cannot release and apply again within less
 
 
 class Task(Enum):
@@ -34,6 +34,7 @@ class FastestDriver:
         self._step = self._ticks * period
         self._braking = Braking(layout, self._step, catch_up)
         self._cruising = Cruising(layout, route, self._braking.hardest)
+        self._too_short = max(_TOO_SHORT, _TOO_SHORT_TO_RELEASE * layout.length * layout.has_flowing_pipe)
         self._stops = deque(route.stops)
         self._origin = start  # of the odometry, along the line
         self._task = Task.CRUISING
@@ -73,7 +74,7 @@ class FastestDriver:
                 return Task.STOPPING
             self._waited = 0.0
             self._braking.forget()
-            return Task.CRUISING if self._stops[0] - position > _TOO_SHORT else Task.DWELLING
+            return Task.CRUISING if self._stops[0] - position > self._too_short else Task.DWELLING
         if urgent := self._most_urgent(position, ahead):
             self._target = urgent
             return Task.SLOWING if urgent.speed else Task.STOPPING
@@ -101,7 +102,7 @@ class FastestDriver:
             return Demand(brake=braking.rate)
         if self._task is Task.CRUISING:
             return self._cruising.demand(last, self._limit(position, ahead, speed), ahead.position, speed, mass)
-        if last.brake and not last.hold_speed and ahead.speed - self._target.speed < _LAST_MOMENT * last.brake:
+        if last.brake and not last.hold_speed and ahead.speed - self._target.speed < braking.last_moment * last.brake:
             return last
         needed = braking.needed(ahead, self._target)
         if self._task is Task.STOPPING:

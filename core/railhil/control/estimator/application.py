@@ -15,6 +15,7 @@ COVERAGE = 1.96  # standard deviations in a 95 % interval
 _RISEN = 0.632
 _SHORTEST = 1.0  # s
 _MOST_ROWS = 512
+_STRETCHING = 1.0  # m/s; below it, the front of a train may move while its rear is still held
 _STARVED = 0.8  # of its peers' pressure
 _PROOF = 0.9  # of a group's design force over its weight, that another group must have put down (assumed)
 _LEAST_FRICTION = 0.005  # that a locked wheel still has (assumed)
@@ -65,6 +66,7 @@ class Application:
         deviation = np.hypot(offsets.error, errors.of_mean(samples * self._period))
         uncertainty = COVERAGE * np.hypot(deviation, errors.of_scale(mean.inertial, mean.coupled))
         pressure, design = mean.pressure, mean.design
+        partly_held = balance.layout.has_flowing_pipe and speed < _STRETCHING
         if balance.layout.train.brake_pipe and balance.has_pressures:
             # A sensor behind a closed cock reads low, and must not make the missing force look intended.
             peers, their_design = balance.design_at_peers_pressure(pressure, speed)
@@ -83,7 +85,7 @@ class Application:
                 verdict = diagnosis.diagnose(force / wanted, spread / wanted, vehicles, settings.weak_below)
                 if verdict != diagnosis.HEALTHY and balance.pressure_in_doubt[group]:
                     verdict = diagnosis.UNKNOWN
-                if samples[group] * self._period < _SHORTEST:
+                if partly_held or samples[group] * self._period < _SHORTEST:
                     verdict = diagnosis.UNKNOWN
             published, window = float(mean.published[group]), (float(starts[group]), float(ends[group]))
             cars.append(CarForce(first + 1, end, force, spread, wanted, published, verdict, *window))

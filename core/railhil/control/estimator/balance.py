@@ -41,6 +41,18 @@ def _nearest(fitted: Bools, allowed: Bools | None = None) -> Ints:
     return np.argmin(distance if allowed is None else distance + ~allowed * len(cars), axis=1)
 
 
+def _between_neighbours(values: Floats) -> Floats:
+    """The lesser of what the two cars ahead and the two behind reach.
+
+    A flowing pipe's pressure differs along the train, but has no dips. It is flat at the rear and steep at the front.
+    """
+    padded = np.pad(values, 2)
+    ahead, behind = np.maximum(padded[:-4], padded[1:-3]), np.maximum(padded[3:-1], padded[4:])
+    behind[-1] = ahead[-1]
+    least: Floats = np.minimum(ahead, behind)
+    return least
+
+
 class Balance:
     """The three masks say which cars and couplers have a sensor."""
 
@@ -116,10 +128,13 @@ class Balance:
         return np.maximum(sample.cylinder_pressure[self._pressure_of] * self._pressure_ratio, 0.0)
 
     def design_at_peers_pressure(self, pressure: Floats, speed: float) -> tuple[Floats, Floats]:
-        """Each group's pressure and design force at the median pressure of like cars, which one pipe should give."""
+        """Each group's pressure and design force at the pressure of its peers, which one pipe should give."""
         by_car = np.repeat(pressure, self.size)
-        for cars in self._alike:
-            by_car[cars] = np.median(by_car[cars])
+        if self.layout.has_flowing_pipe:
+            by_car = self._service_pressure * _between_neighbours(by_car / self._service_pressure)
+        else:
+            for cars in self._alike:
+                by_car[cars] = np.median(by_car[cars])
         return self.by_group(by_car) / self.size, self._design(by_car, speed)
 
     def _design(self, pressure: Floats, speed: float) -> Floats:

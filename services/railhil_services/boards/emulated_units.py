@@ -15,7 +15,7 @@ _SMOOTHING = 0.05  # s
 _SANDING_TIME = 2.0  # s for which it calls for sand after it last worked a valve
 _RAMP_TIME = 2.0  # s to the motor's full force
 _SPIN = 0.4  # m/s over the slowest wheel
-_CUT_TIME = 0.3  # s in which a spinning wheel's torque would be gone
+_CUT_TIME = 0.01  # s in which a spinning wheel's torque would be gone
 
 
 class SlideUnit:

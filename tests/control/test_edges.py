@@ -154,3 +154,10 @@ def test_no_car_is_condemned_on_a_moment_of_braking(run):
     result = run("freight-6", *steps, speed=50, until="5.1 s", faults=[])
     short = [car for car in result.applications[-1].cars if car.window_end - car.window_start < 1]
     assert short and {car.diagnosis for car in short} <= {"unknown", "not braked"}
+
+
+def test_a_brake_that_releases_only_in_full_is_never_eased():
+    direct = "train.brake_pipe={flow: {distributor: {release: direct}}}"
+    result = simulate("service-stop", ["train=freight-6", direct, "start.speed=30 km/h", "driver.0.brake=0.4 m/s2"])
+    demand = result.trace["actuation.applied.cylinder_demand"]
+    assert result.ending.outcome == "stopped" and demand.max() > 0 and (np.diff(demand, axis=0) >= 0).all()

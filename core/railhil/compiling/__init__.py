@@ -1,5 +1,7 @@
 """How the twin and the laws are compiled: scalar code on named records, behind one call a tick."""
 
+import importlib
+import sys
 from collections.abc import Callable
 from typing import Any, TypeAlias, TypeVar, cast
 
@@ -17,6 +19,20 @@ Records: TypeAlias = Any
 
 # Compiled code makes no arrays, so it needs no reference counts for them.
 _SETTINGS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+
+
+def _leave_out_blas() -> None:
+    """numba would import SciPy's linear algebra only to see that it is there, which costs a service 13 MB."""
+    blas, modules = "scipy.linalg.cython_blas", cast(dict[str, Any], sys.modules)
+    if blas not in modules:
+        modules[blas] = None  # makes its import fail
+        try:
+            importlib.import_module("numba.np.arraymath")
+        finally:
+            del modules[blas]
+
+
+_leave_out_blas()
 
 
 def record(floats: str, integers: str = "") -> np.dtype:

@@ -9,6 +9,7 @@ from railhil.control.deceleration.law import BrakeLaw, Jerk, Situation
 from railhil.control.deceleration.open_loop import OpenLoop
 from railhil.control.deceleration.plan import Plan
 from railhil.control.deceleration.profile import ProfileLaw
+from railhil.control.deceleration.ratchet import Ratchet
 from railhil.control.deceleration.response import Response
 from railhil.control.deceleration.smith import PiLaw
 from railhil.control.deceleration.speed_holding import SpeedHolding
@@ -45,6 +46,7 @@ class DecelerationController:
         self._laws: dict[str, BrakeLaw] = {"open": OpenLoop(), "pi": pi, "profile": self._profile}
         self._speed_holding = SpeedHolding(layout, blender, self._response)
         self._holding = HoldingBrake(layout, period)
+        self._ratchet = Ratchet(layout)
         self._effort = self._effort_before_slide = 0.0
         self._in_control: BrakeLaw | None = None
         self.tune(settings)
@@ -87,6 +89,7 @@ class DecelerationController:
         self._effort = min(max(wanted, self._effort - change, 0.0), self._effort + change, ceiling)
         law.applied(self._effort)
         pressure, regeneration = blender.blend(self._effort, law.air_gain, law.friction)
+        pressure = self._ratchet.step(pressure, demand, may_release=mode in (Mode.RELEASED, Mode.HOLDING_SPEED))
         saturated = mode is not Mode.HOLDING_STILL and (self._effort == ceiling or blender.clipped)
         terms = {
             "planned_speed": self._plan.speed,

@@ -27,6 +27,7 @@ _FELT_STIRRING = 0.03  # m/s by the accelerometers alone, from which driven whee
 _FELT_MOVING = 0.12  # m/s, from which wheels that read zero are not
 _FIRST_REST = 0.2  # s in which gravity is learnt at the start of a run, come what may
 _DRIFT = 0.3  # m/s2: a change of gradient that the wheels did not show
+_SLOPE_IN_A_SLIDE = 0.6  # m/s2: the most that the gradient changes by during one slide
 _BLIND_DRIFT = 1.0  # m/s2, without accelerometers
 
 
@@ -53,7 +54,7 @@ class Odometry:
         self._tachometers = Tachometers(layout, period, self._pitch)
         self._filter, self._pace, self._skid = SpeedFilter(period), Pace(period), Skid(period)
         self._footing = Footing.UNPROVEN
-        self._time = self._position = 0.0
+        self._time = self._position = self._gravity_before_slide = 0.0
         self._direction = 1.0
         self._was_held = False  # by the brake, since it came to rest
 
@@ -68,6 +69,11 @@ class Odometry:
         self._footing = self._next_footing(wheels, measured, felt)
         if self._footing is Footing.GRIPPING:
             self._correct(wheels, measured, felt)
+        if not wheels.protected or felt is None:
+            self._gravity_before_slide = estimate.gravity
+        else:  # or sliding wheels could teach it a slope that no wheel can later disprove
+            before = self._gravity_before_slide
+            estimate.gravity = min(max(estimate.gravity, before - _SLOPE_IN_A_SLIDE), before + _SLOPE_IN_A_SLIDE)
 
         self._time += self._period
         speed, acceleration = (0.0, 0.0) if self._footing in _AT_REST else (estimate.speed, acceleration)
@@ -203,7 +209,9 @@ class Odometry:
             estimate.correct(measured, _CRAWL_NOISE)
         elif wheels.protected:
             excess, bound = abs(measured) - abs(estimate.speed), _BLIND_BELOW_BOUND if felt is None else _BELOW_BOUND
-            weighed = _ABOVE_WEIGHT * min(excess, _ABOVE_BOUND) if excess > 0 else max(excess, -bound)
+            weighed = max(excess, -bound)
+            if excess > 0 or wheels.confirmed:
+                weighed = _ABOVE_WEIGHT * min(max(excess, -_ABOVE_BOUND), _ABOVE_BOUND)
             estimate.correct(estimate.speed + math.copysign(1.0, measured) * weighed, _CREEP_NOISE)
         else:
             estimate.correct(measured, WHEEL_NOISE)

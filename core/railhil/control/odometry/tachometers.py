@@ -26,10 +26,13 @@ from railhil.model.layout import Layout
 AVERAGING_TIME = 0.01  # s; a faster loop would only see more of each tooth's error
 _PLAUSIBLE_LEAD = 0.3  # m/s by which a wheel that is not spinning may be ahead of the reference
 _TORQUE_FADE = 0.3  # s for which gripping wheels still count as driven
+_IN_STEP = 0.06  # m/s between wheels that roll true
+_UNLIKE_BRAKING = 1.5  # m/s2 by which their brakes would pull them apart if they slid
+_IN_STEP_TIME = 0.3  # s, for longer than sliding wheels agree by chance
 _SPIN_DOWN = 3.0  # s, the same for slipping ones
 
 _TRAIN = record(
-    "period pitch reference learning_time spin_down_time",
+    "period pitch reference learning_time spin_down_time in_step_time",
     "tick duty protected brake_wanted gripping felt_moving wheels_may_vouch",
 )
 _AXLE = record(
@@ -67,6 +70,7 @@ class Survey(NamedTuple):
     axle_speed: Floats
     wheel: float  # the best one's speed; NaN if there is none
     eased: bool  # that wheel's own brake is off
+    confirmed: bool  # other wheels keep in step with it, which sliding ones would not
     duty: Duty
     protected: bool  # slide protection is at work
     brake_wanted: bool  # whatever pressure is still left in the cylinders
@@ -93,11 +97,11 @@ class Tachometers:
         if any(len(values) != axles for values in per_axle + torques):  # compiled code checks no bounds
             raise ValueError(f"the train has {axles} axles, and the odometry needs a value for each")
         axle_speed = np.empty(axles)
-        wheel, eased, duty, protected, wanted = _survey(
+        wheel, eased, confirmed, duty, protected, wanted = _survey(
             *(self._train, self._axles, self._history, *per_axle, *torques, applied.slide_degree),
             *(self._scratch, axle_speed, float(applied.independent_brake), float(belief.speed), belief[1:]),
         )
-        return Survey(axle_speed, wheel, eased, _DUTIES[duty], protected, wanted)
+        return Survey(axle_speed, wheel, eased, confirmed, _DUTIES[duty], protected, wanted)
 
 
 @compiled
@@ -186,6 +190,17 @@ def _best_wheel(train: Record, axles: Records, axle_speed: Floats, scratch: Floa
     return high if braked == (low + high >= 0) else low
 
 
+@compiled
+def _in_step(axles: Records, axle_speed: Floats, wheel: float) -> bool:
+    """Wheels that are braked alike can also slide alike, so only those with unlike brakes confirm each other."""
+    count, least, most = 0, math.inf, -math.inf
+    for index, axle in enumerate(axles):
+        if abs(axle_speed[index] - wheel) < _IN_STEP:
+            braking = axle.brake_force / axle.rotating_mass
+            count, least, most = count + 1, min(least, braking), max(most, braking)
+    return count >= len(axles) / 6 and most - least > _UNLIKE_BRAKING
+
+
 @entry_point
 def _survey(
     trains: Records,
@@ -202,7 +217,7 @@ def _survey(
     independent_brake: float,
     reference: float,
     belief: tuple[bool, bool, bool],
-) -> tuple[float, bool, int, bool, bool]:
+) -> tuple[float, bool, bool, int, bool, bool]:
     train = trains[0]
     train.reference, train.brake_wanted, train.protected = reference, independent_brake > 0, 0
     train.gripping, train.felt_moving, train.wheels_may_vouch = belief
@@ -230,4 +245,5 @@ def _survey(
     wheel, eased = _best_wheel(train, axles, axle_speed, scratch), False
     for index, axle in enumerate(axles):
         eased |= axle.released != 0 and axle_speed[index] == wheel
-    return wheel, eased, train.duty, train.protected != 0, train.brake_wanted != 0
+    train.in_step_time = train.in_step_time + train.period if _in_step(axles, axle_speed, wheel) else 0.0
+    return wheel, eased, train.in_step_time > _IN_STEP_TIME, train.duty, train.protected != 0, train.brake_wanted != 0

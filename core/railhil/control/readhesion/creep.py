@@ -140,5 +140,5 @@ def share_shortfall(axles: Records, power_limit: Floats) -> None:
 
 @compiled
 def _room(axle: Record, power_limit: Floats) -> float:
-    known = math.isfinite(axle.slip) and axle.state != RAMPING
+    known = math.isfinite(axle.slip) and axle.wheel_speed != 0 and axle.state != RAMPING
     return max(min(axle.ceiling, power_limit[axle.index]) - axle.force, 0.0) if known else 0.0

@@ -12,6 +12,11 @@ from railhil.frames import Floats, Ints
 PUBLISHED, CREEP = range(2)
 LAWS = {"published": PUBLISHED, "creep": CREEP}
 
+# For an axle whose speed is unknown; all assumed.
+_BLIND_CAUTION = 3.0  # it gives up this many times as much as the worst of the others,
+_BLIND_SHARE = 0.7  # but keeps this share of what that one pulls
+_BLIND_RETURN = 1.5  # of the motor's full force per second
+
 
 @compiled
 def _measure_pull(train: Record, axles: Records, motor_torque: Floats, applied_torque: Floats) -> None:
@@ -24,14 +29,23 @@ def _measure_pull(train: Record, axles: Records, motor_torque: Floats, applied_t
 
 
 @compiled
-def _obey_ceilings(axles: Records) -> None:
-    """An axle whose speed is unknown is cut as deeply as the worst of the others."""
-    worst = 1.0
+def _obey_ceilings(train: Record, axles: Records) -> None:
+    """An axle whose speed is unknown may be spinning whenever another is, and only a deep cut brings that back."""
+    worst, slipping, rolling, still = 1.0, False, 0, 0
     for axle in axles:
         if math.isfinite(axle.slip):
-            worst = min(worst, axle.ceiling / max(axle.ramped, 1.0))
+            intervening = axle.state == HOLDING or axle.state == SPINNING
+            worst, slipping = min(worst, axle.ceiling / max(axle.ramped, 1.0)), slipping or intervening
+            rolling += axle.wheel_speed > 0 and not intervening
+            still += axle.wheel_speed == 0
+    blind_share = 0.0 if slipping else max(1 - _BLIND_CAUTION * (1 - worst), _BLIND_SHARE * worst)
     for axle in axles:
-        axle.force = min(axle.ramped, axle.ceiling) if math.isfinite(axle.slip) else worst * axle.ramped
+        # The odometry takes seconds to be sure that a silent sensor is dead, and a wheel spins up in less.
+        doubted = axle.wheel_speed == 0 and rolling > still and worst < 1
+        if math.isfinite(axle.slip) and not doubted:
+            axle.force = min(axle.ramped, axle.ceiling)
+        else:
+            axle.force = min(blind_share * axle.ramped, axle.force + _BLIND_RETURN * train.period * axle.full)
 
 
 @entry_point
@@ -65,7 +79,7 @@ def tick(
         else:
             cut_and_restore(train, axle)
         axle.wheel_speed = wheel_speed
-    _obey_ceilings(axles)
+    _obey_ceilings(train, axles)
     if train.law == CREEP:
         share_shortfall(axles, power_limit)
     else:

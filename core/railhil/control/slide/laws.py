@@ -17,17 +17,21 @@ OFF, THRESHOLD, FUZZY = range(3)
 LAWS = {"off": OFF, "threshold": THRESHOLD, "fuzzy": FUZZY}
 
 _FULL_RELEASE = 1e4  # m/s3; more than any valve gives
-_VENT_RATE = 6.0  # m/s2; fitted, like the next two
+_VENT_RATE = 6.0  # m/s2; fitted, like the next four
 _RECOVERY_RATE = -0.1  # m/s2
-_STEPPED_REFILL = 2.0  # 1/s
+_DEEP = 2.5
+_STEPPED_RELEASE = 20.0  # m/s3
+_STEPPED_REFILL = 0.5  # 1/s
 
 
 @compiled
 def threshold(depth: float, rate: float) -> tuple[float, float, float]:
-    """Vent on slip or on deceleration, hold while the wheel recovers, and then apply in steps."""
+    """Vent in steps on slip, and at once on a deep or sudden one. Hold while the wheel recovers; apply in steps."""
     recovering = rate < _RECOVERY_RATE
-    if (depth > 1 and not recovering) or (depth > 0.5 and rate > _VENT_RATE):
+    if (depth > 0.5 and rate > _VENT_RATE) or (depth > _DEEP and not recovering):
         return _FULL_RELEASE, 0.0, 1.0
+    if depth > 1 and not recovering:
+        return _STEPPED_RELEASE, 0.0, 1.0
     if recovering:
         return 0.0, 0.0, 0.5 if depth > 1 else 0.0
     return 0.0, _STEPPED_REFILL, 0.0

@@ -5,7 +5,7 @@ driver:
   - {at: 0.5 s, traction: 1}
   - {at: 10 s, brake: 1 m/s2}
 faults:
-  - {at: 5 s, adhesion: {axles: [3, 4], friction: 0.06}}
+  - {at: 5 s, adhesion: {axles: [3, 4], friction: 0.15}}
   - {at: 8 s, adhesion: {axles: [3, 4]}}
 io: {map: traction-unit-2car, emulate: true}
 source: hybrid

@@ -9,12 +9,15 @@ from railhil.model.base import Model
 from railhil.model.document import Document
 from railhil.model.iomap import IoMap
 from railhil.model.loading import Kind, builtins, load_scenario, locate, read_named
+from railhil.model.programme import Programme
 from railhil.model.scenario import Scenario
 from railhil.model.track import Track
 from railhil.model.train import Train
+from railhil_lab.programme.expanding import expand
 from railhil_services.boards.wiring import load_plan
 
 _TELLING_KEYS = {  # the first match decides, and a map too may name a train
+    "programme": {"cases"},
     "map": {"boards", "signals"},
     "scenario": {"train"},
     "train": {"vehicles", "formation"},
@@ -29,8 +32,10 @@ def checked(name: str, overrides: list[str], resolved: bool = False) -> Model | 
     kind = foreign.kind_of(document) or _kind_by_keys(document)
     if kind == "scenario":
         return _scenario(name, overrides)
+    if kind == "programme":
+        return _programme(name, overrides)
     if overrides:
-        raise InputError(f"{name}: --set applies only to a scenario")
+        raise InputError(f"{name}: --set applies only to a scenario or a programme")
     if kind == "map":
         return load_plan(name).map
     if foreign.kind_of(document):
@@ -65,11 +70,17 @@ def _scenario(name: str, overrides: list[str]) -> Scenario:
     return scenario
 
 
+def _programme(name: str, overrides: list[str]) -> Programme:
+    return expand(name, overrides).programme
+
+
 def describe(model: Model | str) -> str:
     if isinstance(model, str):
         return model
     if isinstance(model, Scenario):
         return f"a valid scenario; its train has {_size(model.train)}"
+    if isinstance(model, Programme):
+        return f"a valid programme of {_counted(len(model.cases), 'case')}"
     if isinstance(model, Train):
         return f"a valid train with {_size(model)}"
     if isinstance(model, IoMap):

@@ -44,7 +44,8 @@ class Runner:
     tell: Callable[[str], None] = lambda text: None  # progress that is not the train's
     warn: Callable[[str], None] = logging.getLogger(__name__).warning  # at the start, while it is of use
 
-    def run(self, scenario: Scenario, out: Path | None = None, overwrite: bool = False) -> tuple[Result, Path]:
+    def check(self, scenario: Scenario) -> None:
+        """Raises InputError if these options cannot run it."""
         if self.rig and self.redis:
             raise InputError("--rig and --redis exclude each other: a deployed rig has its own Redis")
         if self.clock == "inline" and (self.rig or self.redis):
@@ -54,6 +55,9 @@ class Runner:
                 "a rig that is already up runs its own laws; start its service with `railhil serve ROLE --law`"
             )
         self._check_boards(scenario)
+
+    def run(self, scenario: Scenario, out: Path | None = None, overwrite: bool = False) -> tuple[Result, Path]:
+        self.check(scenario)
         with result_folder(out, scenario.name, (SUMMARY, RECORDING, REPORT), overwrite) as (folder, workspace):
             # A local rig's recorder writes to this same disk, and gives its own warning.
             if (self.rig or self.clock == "inline") and (warning := lack_of_room(scenario, folder)):

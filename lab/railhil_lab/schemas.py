@@ -3,13 +3,20 @@
 from typing import Any
 
 from railhil.model.base import Model
-from railhil.model.expectations import FIGURES
+from railhil.model.expectations import FIGURES, METRICS
 from railhil.model.iomap import IoMap
+from railhil.model.programme import Programme
 from railhil.model.scenario import Scenario
 from railhil.model.track import Track
 from railhil.model.train import Train
 
-MODELS: dict[str, type[Model]] = {"scenario": Scenario, "train": Train, "track": Track, "map": IoMap}
+MODELS: dict[str, type[Model]] = {
+    "scenario": Scenario,
+    "train": Train,
+    "track": Track,
+    "map": IoMap,
+    "programme": Programme,
+}
 
 _TEXT = {"type": "string"}
 _QUANTITY = {"type": ["string", "number"]}
@@ -26,7 +33,7 @@ _ALSO: dict[tuple[str, str], dict[str, Any]] = {
     ("Vehicle", "link_height"): _TEXT,
     ("Entry", "range"): {"type": "array", "items": _QUANTITY},
     **{("Entry", key): _QUANTITY for key in ("index", "scale", "offset", "safe")},
-    **{("Limits", key): _QUANTITY for key in ("min", "max")},
+    **{(name, key): _QUANTITY for name in ("Limits", "Criterion") for key in ("min", "max")},
 }
 
 
@@ -41,4 +48,10 @@ def schema(kind: str) -> dict[str, Any]:
                 model["properties"][key] = {"anyOf": [field, _ALSO[name, key]]}
     if kind == "scenario":
         root["properties"]["expect"]["propertyNames"] = {"enum": sorted({*FIGURES, *(f.key for f in FIGURES.values())})}
+    if kind == "programme":
+        for keyed in (
+            *map(root["properties"].get, ("expect", "findings")),
+            root["$defs"]["Case"]["properties"]["expect"],
+        ):
+            keyed["propertyNames"] = {"enum": sorted(METRICS)}
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **root}

@@ -21,8 +21,8 @@ SHORT_STOP = ["start.speed=18 km/h", "driver.0.at=0.2 s", "faults=[]", "expect={
 COASTING = ["start.speed=18 km/h", "track={}", "driver=[]", "faults=[]", "expect={}", "until=never", *ANY_TIMING]
 
 
-def railhil(*arguments, **options):
-    return subprocess.run([*RAILHIL, *map(str, arguments)], capture_output=True, text=True, timeout=240, **options)
+def railhil(*arguments, timeout=240, **options):
+    return subprocess.run([*RAILHIL, *map(str, arguments)], capture_output=True, text=True, timeout=timeout, **options)
 
 
 def sets(overrides):

@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 from railhil.errors import InputError
 from railhil_lab.cli import app
 from railhil_lab.sweep import journal, page, results, running
-from railhil_lab.sweep.definition import define
+from railhil_lab.sweep.definition import Sweep, define
 from railhil_lab.sweep.parameters import grid
 from railhil_lab.sweep.records import Record, ranking
 
@@ -69,7 +69,7 @@ def test_a_shard_is_not_the_sweep(sweep):
 def test_a_pass_in_one_folder_hides_no_failure_in_another(sweep, tmp_path, statuses):
     for status in statuses:
         journal.claim(tmp_path / status, sweep)
-        with journal.appending(tmp_path / status, journal.Shard()) as append:
+        with journal.appending(tmp_path / status, sweep, journal.Shard()) as append:
             append(record(sweep, 0, status))
     (kept,) = journal.records_in([tmp_path / status for status in statuses], sweep).values()
     assert kept.status == "failed" and "run twice" in kept.warnings[0]
@@ -81,7 +81,7 @@ def test_a_sweep_that_could_never_end_is_refused():
 
 
 def test_a_stored_sweep_is_still_the_same_sweep_until_a_newer_key_is_set(copy):
-    stored = journal.definition_in(Path("stored"))
+    stored = journal.definition_in(Path("stored"), Sweep)
     assert define("stop.yaml", (), (), [grid("rail=[dry, wet]")], None, 1) == stored
     Path("stop.yaml").write_text(Path("stop.yaml").read_text() + "timing: {failed_above: 9 percent}\n")
     assert define("stop.yaml", (), (), [grid("rail=[dry, wet]")], None, 1) != stored

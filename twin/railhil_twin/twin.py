@@ -101,7 +101,7 @@ class Twin:
         self._demands[:], self._valves[:] = applied.cylinder_demand, applied.valve
         if self.layout.train.brake_pipe:
             self._demands[:] = axles["pressure"]
-        self._air.settle()
+        self._air.settle(measured.reservoir_pressure)
         if self._surface:
             self._surface.settle()
 

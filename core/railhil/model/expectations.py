@@ -49,6 +49,16 @@ METRICS = {
     "traction_used": Figure("traction_used_pct", "percent", "Pull over its physical ceiling"),
     "max_spin": Figure("max_spin_mps", "m/s", "Worst wheel spin"),
     "slip_work": Figure("slip_work_j", "J", "Work done in slip"),
+    "flat_energy": Figure("flat_energy_j", "J", "Heat at a wheel's worst spot"),
+    "max_release_time": Figure("max_release_time_s", "s", "Longest needless release"),
+    "valve_actions": Figure("valve_actions", "", "Dump valve actions"),
+    "min_reservoir_pressure": Figure("min_reservoir_pressure_pa", "Pa", "Lowest reservoir pressure"),
+    "reservoir_margin": Figure("reservoir_margin_pa", "Pa", "Reservoir above the emergency pressure"),
+    "sand_used": Figure("sand_used_kg", "kg", "Sand used"),
+    "brake_delay": Figure("brake_delay_s", "s", "Brake delay"),
+    "response_time": Figure("response_time_s", "s", "Equivalent response time"),
+    "mean_deceleration": Figure("mean_deceleration_mps2", "m/s2", "Mean deceleration"),
+    "adhesion_demand": Figure("adhesion_demand_pct", "percent", "Most adhesion asked of an axle"),
 }
 TIMING = {
     "period": Figure("period_s", "s", "Period"),

@@ -103,7 +103,10 @@ class Fault(Model):
         for kind in changes.keys() & {"reservoir_leak", "pipe_leak"}:
             changes[kind]["diameter"] = f"{changes[kind]['diameter'] * 1e3:g} mm"
         if self.rail:
-            changes["rail"] = ", ".join(f"{part.condition} with friction {part.friction:g}" for part in self.rail)
+            changes["rail"] = ", ".join(
+                f"{part.condition} with {'a measured profile' if part.profile else f'friction {part.friction:g}'}"
+                for part in self.rail
+            )
         return "; ".join(f"{kind.replace('_', ' ')}: {_in_words(change)}" for kind, change in changes.items())
 
     def misfit(self, train: Train) -> str | None:

@@ -17,6 +17,7 @@ with interruptible() as _interrupted_at_once:  # Ctrl-C in an import would end i
         estimate,
         files,
         pipes,
+        programme,
         recovery,
         replay,
         rig,
@@ -35,7 +36,21 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
-for _module in (run, recovery, files, authoring, rig, console, boards, replay, sweep, estimate, validate, benchmark):
+for _module in (
+    run,
+    programme,
+    recovery,
+    files,
+    authoring,
+    rig,
+    console,
+    boards,
+    replay,
+    sweep,
+    estimate,
+    validate,
+    benchmark,
+):
     app.add_typer(_module.app)
 
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from railhil.errors import InputError
+from railhil.errors import InputError, suggestion
 
 app = typer.Typer()
 
@@ -17,14 +17,22 @@ class Kind(StrEnum):
     scenario = "scenario"
     track = "track"
     map = "map"
+    programme = "programme"
 
 
 @app.command()
-def new(kind: Kind, file: Annotated[Path, typer.Argument(help="The YAML file to write.")]) -> None:
+def new(
+    kind: Kind,
+    file: Annotated[Path, typer.Argument(help="The YAML file to write.")],
+    source: Annotated[str | None, typer.Option("--from", metavar="NAME", help="Copy this built-in instead.")] = None,
+) -> None:
     """Write a commented starting point, and beside it the JSON Schema that editors check it by."""
     from railhil.model.loading import BUILTIN, builtins
 
-    template = builtins("map")["modbus-6car"] if kind is Kind.map else BUILTIN / "templates" / f"{kind}.yaml"
+    source, known = source or ("modbus-6car" if kind is Kind.map else None), builtins(kind.value)
+    if source and source not in known:
+        raise InputError(f"--from {source}: not a built-in {kind}; {suggestion(source, known)}")
+    template = known[source] if source else BUILTIN / "templates" / f"{kind}.yaml"
     beside = file.with_name(f"railhil-{kind}.schema.json")
     try:
         with file.open("x", encoding="utf-8") as out:

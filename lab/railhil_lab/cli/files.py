@@ -13,13 +13,13 @@ app = typer.Typer()
 
 @app.command("list")
 def list_builtins() -> None:
-    """List the built-in scenarios, trains, tracks, I/O maps and rail conditions."""
+    """List the built-in scenarios, programmes, trains, tracks, I/O maps and rail conditions."""
     from railhil.model.document import read_document
     from railhil.model.loading import builtins
     from railhil.model.rail import CONDITIONS
     from railhil_lab.cli import terminal
 
-    for kind in ("scenario", "train", "track", "map"):
+    for kind in ("scenario", "programme", "train", "track", "map"):
         rows = [(name, read_document(path).data.get("description", "")) for name, path in builtins(kind).items()]
         terminal.table((f"{kind.capitalize()}s", ""), rows)
         terminal.say("")
@@ -29,7 +29,8 @@ def list_builtins() -> None:
 @app.command()
 def check(
     files: Annotated[
-        list[str], typer.Argument(metavar="FILE...", help="Scenarios, trains, tracks or I/O maps; or built-ins.")
+        list[str],
+        typer.Argument(metavar="FILE...", help="Scenarios, programmes, trains, tracks or I/O maps; or built-ins."),
     ],
     overrides: Overrides = None,
     resolved: Annotated[bool, typer.Option("--resolved", help="Print it in SI, with every default.")] = False,

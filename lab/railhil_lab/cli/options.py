@@ -41,6 +41,11 @@ Secrets = Annotated[
     typer.Option(metavar="DIR", envvar=SECRETS_VARIABLE, help="A folder with the certificate and the tokens."),
 ]
 Insecure = Annotated[bool, typer.Option("--insecure", help="Listen beyond loopback without TLS and tokens.")]
+RunningRig = Annotated[
+    str | None, typer.Option("--rig", metavar="HOST:PORT", help="Use a running rig instead of starting one.")
+]
+Arm = Annotated[bool, typer.Option("--arm", help="Allow this run to energise real boards.")]
+Jobs = Annotated[int | None, typer.Option(min=1, metavar="N", help="Processes. Default: one a core.")]
 Laws = Annotated[
     list[str] | None,
     typer.Option("--law", metavar="ROLE=LAW", help="Your own law: module:Class, file.py:Class or exec:COMMAND."),

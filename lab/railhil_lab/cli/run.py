@@ -5,7 +5,19 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from railhil_lab.cli.options import AsJson, Clock, Io, Laws, Out, Overrides, Overwrite, Redis, ScenarioName
+from railhil_lab.cli.options import (
+    Arm,
+    AsJson,
+    Clock,
+    Io,
+    Laws,
+    Out,
+    Overrides,
+    Overwrite,
+    Redis,
+    RunningRig,
+    ScenarioName,
+)
 from railhil_lab.interrupts import interruptible
 
 if TYPE_CHECKING:
@@ -23,12 +35,10 @@ def run(
     overwrite: Overwrite = False,
     as_json: AsJson = False,
     redis: Redis = None,
-    rig: Annotated[
-        str | None, typer.Option(metavar="HOST:PORT", help="Use a running rig instead of starting one.")
-    ] = None,
+    rig: RunningRig = None,
     law: Laws = None,
     io: Io = None,
-    arm: Annotated[bool, typer.Option("--arm", help="Allow this run to energise real boards.")] = False,
+    arm: Arm = False,
 ) -> None:
     """Run a scenario and write its summary, recording and report."""
     from railhil_lab.cluster.launcher import Launcher

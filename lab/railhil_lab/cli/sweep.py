@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from railhil.errors import InputError
-from railhil_lab.cli.options import AsJson, Laws, Overrides
+from railhil_lab.cli.options import AsJson, Jobs, Laws, Overrides
 
 if TYPE_CHECKING:
     from railhil_lab.sweep.definition import Sweep
@@ -32,7 +32,7 @@ def sweep(
         int | None, typer.Option(min=1, metavar="N", help="Cases at each grid point. Default: 100 with --random, or 1.")
     ] = None,
     seed: Annotated[int | None, typer.Option(metavar="S", help="Decides draws and scenario seeds. Default: 1.")] = None,
-    jobs: Annotated[int | None, typer.Option(min=1, metavar="N", help="Processes. Default: one a core.")] = None,
+    jobs: Jobs = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Where results go. Default: this sweep's folder under runs/.")
     ] = None,

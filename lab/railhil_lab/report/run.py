@@ -28,7 +28,7 @@ SECTIONS = (
 )
 
 
-def write_report(result: Result, path: Path) -> None:
+def write_report(result: Result, path: Path, *, shared_plotly: str = "") -> None:
     run = Signals(result)
     write_page(
         path,
@@ -39,4 +39,5 @@ def write_report(result: Result, path: Path) -> None:
         subtitle=result.scenario.description,
         beside_verdict="" if result.clockwork.line in result.verdict else result.timing_line,
         warnings=outcome.warnings(result),
+        shared_plotly=shared_plotly,
     )

@@ -7,6 +7,7 @@ from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
 from railhil.model.units import KMH
 from railhil_lab.scoring.peaks import SURELY_HELD, RailPeaks
+from railhil_lab.scoring.release import ReleaseScorer
 from railhil_lab.scoring.wheels import WheelScorer
 from railhil_lab.ticks import Tick
 
@@ -22,6 +23,7 @@ class AdhesionScorer:
         self._wet_factor = layout.per_axle(lambda vehicle: vehicle.brake.wet_factor)
         self._inertia = float(layout.axle_inertia(layout.car_mass * scenario.actual.mass).sum())
         self._achieved = self._available = 0.0
+        self.release = ReleaseScorer(layout, self._stride * scenario.period)
 
     @property
     def percent(self) -> float | None:
@@ -33,7 +35,11 @@ class AdhesionScorer:
             return
         for fault in faults:
             self._shoe_factor = self._shoe_factor if fault.brake_friction is None else fault.brake_friction
-        if tick.index % self._stride or not state.demand.braking or abs(truth.speed) < _COUNTS_ABOVE:
+        self.release.add(actuation.applied)
+        if tick.index % self._stride:
+            return
+        if not state.demand.braking or abs(truth.speed) < _COUNTS_ABOVE:
+            self.release.longest.start_again()
             return
         layout, applied = self._layout, actuation.applied
         independent = applied.independent_brake * layout.independent * layout.service_pressure
@@ -43,10 +49,13 @@ class AdhesionScorer:
         limit = truth.friction * truth.axle_load
         wanted = self._inertia * (layout.train.emergency_deceleration if applied.emergency else state.demand.brake)
         held = SURELY_HELD * limit
-        if not (np.count_nonzero(air + electric > held) or wanted > held.sum() or wheels.eventful):
+        held_back = self.release.held_back(applied.regeneration_torque * layout.force_per_torque < electric)
+        if not (np.count_nonzero((air + electric > held) | held_back) or wanted > held.sum() or wheels.eventful):
+            self.release.longest.start_again()
             return
         stretches, peak = self._peaks.stretches(truth), self._peaks.forces(truth)
         demand = electric + air * np.where([stretch.wet_shoes for stretch in stretches], self._wet_factor, 1.0)
+        self.release.judge(truth, held_back, np.minimum(demand, peak))
         # While the whole train is short of adhesion, a controller cannot hide an axle by asking less of it.
         limited = (demand > peak) | ((wanted > peak.sum()) & (wanted * layout.inertia / layout.inertia.sum() > peak))
         self._achieved -= float(np.sign(truth.speed) * truth.rail_force @ limited)

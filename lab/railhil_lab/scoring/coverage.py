@@ -16,6 +16,10 @@ _NEEDS_TRUTH = (
     "traction_used_pct",
     "max_spin_mps",
     "slip_work_j",
+    "flat_energy_j",
+    "max_release_time_s",
+    "sand_used_kg",
+    "adhesion_demand_pct",
 )
 _NEEDS_EVERY_AXLE = ("slide_events", "slip_events", "max_lock_time_s", "max_deep_slide_time_s")
 

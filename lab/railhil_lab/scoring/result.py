@@ -26,8 +26,10 @@ from railhil_lab.scoring.interventions import InterventionScorer
 from railhil_lab.scoring.journey import JourneyScorer, Station
 from railhil_lab.scoring.peaks import RailPeaks
 from railhil_lab.scoring.protection import ProtectionScorer
+from railhil_lab.scoring.response import ResponseScorer
 from railhil_lab.scoring.sensed import as_sensed
 from railhil_lab.scoring.stopping import StopScorer
+from railhil_lab.scoring.supplies import SupplyScorer
 from railhil_lab.scoring.timing import NOT_REAL_TIME, TimingScorer
 from railhil_lab.scoring.trace import Trace
 from railhil_lab.scoring.traction import TractionScorer
@@ -65,6 +67,8 @@ class Result:
         self.clockwork = TimingScorer(scenario.period, scenario.timing, self.fail_safes, paced=clock == "realtime")
         self._wheels = WheelScorer(self.layout, scenario.period)
         self._protection = ProtectionScorer(self.layout.axles, scenario.period)
+        self._response = ResponseScorer(self.layout, scenario.period)
+        self._supplies = SupplyScorer(self.layout)
         self._peaks = RailPeaks(scenario, self.layout)
         self._adhesion = AdhesionScorer(scenario, self.layout, self._peaks)
         self._traction = TractionScorer(scenario, self.layout, self._peaks)
@@ -113,6 +117,9 @@ class Result:
         if truth:
             self._has_truth = True
             self.stop.add(time, truth.position, truth.speed, truth.acceleration, demand)
+            self._supplies.add(truth)
+            if state and self.stop.began and not self.stop.stopped:
+                self._response.add(state.sensors, self.stop.began[2])
             self.headway.add(truth.position, truth.speed, demand)
             if self._journey is not None:
                 self._journey.add(time, truth, demand)
@@ -152,10 +159,12 @@ class Result:
         if not self._has_truth:
             return {}
         found = self.stop.metrics() | self._wheels.metrics() | self._protection.metrics() | self._traction.metrics()
+        found |= self._response.metrics() | self._supplies.metrics()
         found |= self._journey.metrics(self.stations) if self._journey else {}
         return found | {
             "rollback_m": self.headway.rollback,
             "adhesion_used_pct": self._adhesion.percent,
+            "max_release_time_s": self._adhesion.release.longest.time,
             "interventions": self._interventions.count,
             "faulty_cars": brakes.faulty_cars(self.applications) if self.applications else None,
             "saturated_time_s": self._saturated_ticks * self.scenario.period,
@@ -217,21 +226,21 @@ class Result:
 
     @property
     def passed(self) -> bool:
-        return not self.rig_failure and not self._unfinished and all(check.passed for check in self.checks)
+        return not self.rig_failure and not self.unfinished and all(check.passed for check in self.checks)
 
     @property
     def verdict(self) -> str:
         """One line for a person."""
         if self.rig_failure:
             return f"RIG FAILED: {self.rig_failure}"
-        if self._unfinished:
-            return f"FAILED: {self._unfinished}"
+        if self.unfinished:
+            return f"FAILED: {self.unfinished}"
         if missed := [check.expectation.name for check in self.checks if not check.passed]:
             return f"FAILED: {', '.join(missed)}"
         return "PASSED" if self.checks else "PASSED (the scenario expects nothing)"
 
     @property
-    def _unfinished(self) -> str:
+    def unfinished(self) -> str:
         """Why the run did not end as its scenario asks; empty if it did."""
         if self.ending.outcome == "stuck":
             return self._told("stuck") or "the train could get no further"
@@ -267,6 +276,7 @@ class Result:
             "expectations": [_described(check) for check in self.checks],
             "stops": [brakes.described(application) for application in self.applications],
             "units": [_of_unit(unit) for unit in self.units],
+            "flat_energy_by_axle_j": None if self.from_sensors else self._wheels.flats.worst_spots.round(1).tolist(),
             "stations": [{"mark_m": mark, "error_m": error} for mark, error in self.stations],
             "events": [
                 {
@@ -291,7 +301,8 @@ def _if_a_number(value: Any) -> Any:
 
 def _bits(sensors: Sensors, applied: Applied) -> bytes:
     flags = struct.pack("<??d", sensors.regeneration_available, applied.emergency, applied.independent_brake)
-    return b"".join([array.tobytes() for array in (*_SENSED(sensors), *_APPLIED(applied))]) + flags
+    later = sensors.reservoir_pressure.tobytes() + b"\1" * applied.sand  # empty without such parts
+    return b"".join([array.tobytes() for array in (*_SENSED(sensors), *_APPLIED(applied))]) + flags + later
 
 
 def _described(check: Check) -> dict[str, Any]:

@@ -63,5 +63,6 @@ class StopScorer:
             "stop_time_s": time,
             "planned_distance_m": planned,
             "distance_error_pct": 100 * (distance / planned - 1) if distance is not None and planned else None,
+            "mean_deceleration_mps2": self.began[2] ** 2 / (2 * distance) if self.began and distance else None,
             "max_deceleration_mps2": self._deceleration,
         }

@@ -9,6 +9,7 @@ from railhil.frames import Bools, Floats
 from railhil.model.layout import Layout
 from railhil.model.units import KMH
 from railhil.truth import Truth
+from railhil_lab.scoring.flats import FlatScorer
 
 # An event begins when wheel and car differ by more than both of a pair, and ends below half of that.
 SLIDE = SLIP = 1 * KMH, 0.03
@@ -18,6 +19,7 @@ LOCK_COUNTS_ABOVE = 5 * KMH
 # Regeneration fades at a walking pace, so it never quite stops a wheel. This share of the car's speed is as bad.
 _HELD_BY_MOTOR = 0.2
 _LEAST_DRAG = 100.0  # N
+_DEMAND_COUNTS_FROM, _DEMAND_COUNTS_TO = 30 * KMH, 250 * KMH
 _BATCH = 100  # ticks
 
 
@@ -47,6 +49,9 @@ class Longest:
         self._ticks = np.zeros(axles, dtype=int)
         self.time = 0.0
 
+    def start_again(self) -> None:
+        self._ticks[:] = 0
+
     def add(self, holds: Bools) -> None:
         self._ticks = (self._ticks + 1) * holds
         self.time = max(self.time, float(self._ticks.max()) * self._period)
@@ -59,7 +64,8 @@ class WheelScorer:
         self._lock = Longest(layout.axles, period)
         self._deep_slide = Longest(layout.axles, period)
         self._eventful = False
-        self._traction = self._coupler_force = self._air_used = 0.0
+        self._traction = self._coupler_force = self._adhesion_demand = 0.0
+        self.flats = FlatScorer(layout, period)
         self._traction_ticks = 0
         self._waiting: list[Truth] = []
 
@@ -70,7 +76,6 @@ class WheelScorer:
         return self._eventful
 
     def add(self, truth: Truth, pulling: bool) -> None:
-        self._air_used = truth.air_used
         if pulling:
             self._traction += abs(float(truth.rail_force @ self._layout.driven))
             self._traction_ticks += 1
@@ -88,6 +93,14 @@ class WheelScorer:
         wheels = np.array([truth.wheel_speed for truth in ticks])
         cars = np.array([truth.car_speed for truth in ticks])[:, self._layout.axle_car]
         apart: Any = (np.abs(wheels - cars) > SLIP[0]).any(axis=1)
+        forces = np.array([truth.rail_force for truth in ticks])
+        if apart.any():
+            self.flats.slide(wheels, cars, forces)
+        else:
+            self.flats.roll(wheels)
+        counted = (np.abs(cars) >= _DEMAND_COUNTS_FROM) & (np.abs(cars) <= _DEMAND_COUNTS_TO)
+        asked = -np.sign(cars) * forces * counted / self._standing_load(ticks[0])
+        self._adhesion_demand = float(np.fmax.reduce(asked, axis=None, initial=self._adhesion_demand))
         for row in range(len(ticks)):
             if self._eventful or apart[row]:
                 speed, wheel = np.abs(cars[row]), np.abs(wheels[row])
@@ -96,11 +109,16 @@ class WheelScorer:
                 self._lock.add(((wheel < LOCKED) | held) & (speed > LOCK_COUNTS_ABOVE))
                 self._deep_slide.add(speed - wheel > DEEP_SLIDE)
 
+    def _standing_load(self, truth: Truth) -> Floats:
+        """A brake calculation takes no account of load that moves between a car's axles."""
+        return self._layout.axle_mass(self._layout.sum_by_car(truth.axle_load))
+
     def metrics(self) -> dict[str, Any]:
         self._catch_up()
         return {
             "max_coupler_force_n": self._coupler_force,
-            "air_used_m3": self._air_used,
+            "flat_energy_j": float(self.flats.worst_spots.max()),
+            "adhesion_demand_pct": 100 * self._adhesion_demand or None,
             "slide_events": int(self._slides.counts.sum()),
             "slid_axles": self._slides.axles,
             "max_lock_time_s": self._lock.time,

@@ -14,7 +14,7 @@ _FIGURES = re.compile(r"-?\d+([.,]\d+)*")
 
 def warnings(sweep: Sweep, records: Sequence[Record], ranked_by: str | None) -> list[str]:
     ran = [record for record in records if record.ran]
-    found = _of_runs(records)
+    found = of_runs(records)
     if len(records) < sweep.size:
         found.append(f"This shard has {len(records)} of the sweep's {sweep.size} cases; only the merge is a verdict")
     if unrun := [record for record in records if not record.ran]:
@@ -37,7 +37,7 @@ def warnings(sweep: Sweep, records: Sequence[Record], ranked_by: str | None) -> 
     return found
 
 
-def _of_runs(records: Sequence[Record]) -> list[str]:
+def of_runs(records: Sequence[Record]) -> list[str]:
     """Warnings that differ only in their numbers are of one kind, and the first stands for the rest."""
     kinds: dict[str, tuple[str, list[Record]]] = {}
     for record in records:
@@ -47,7 +47,7 @@ def _of_runs(records: Sequence[Record]) -> list[str]:
         f"{_cases(cases)}{', as in the first' if len(cases) > 1 else ''}: {text}" for text, cases in kinds.values()
     ]
     if len(found) > _MOST_KINDS:
-        found[_MOST_KINDS:] = [f"results.csv has {len(found) - _MOST_KINDS} more kinds of warning"]
+        found[_MOST_KINDS:] = [f"The cases have {len(found) - _MOST_KINDS} more kinds of warning"]
     return found
 
 

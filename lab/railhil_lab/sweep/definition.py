@@ -9,12 +9,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal
 
-from pydantic import BaseModel
-
 from railhil.control.custom import OUTSIDE, load_law
 from railhil.errors import InputError, SpellingError
 from railhil.model.loading import load_scenario
 from railhil_lab import laws
+from railhil_lab.sweep.campaign import Campaign
 from railhil_lab.sweep.contents import lasting_text
 from railhil_lab.sweep.parameters import Parameter
 
@@ -23,7 +22,9 @@ NEVER_ENDS = "with `until: never` a case would never end; give `until` a time"
 _PROBES = 100  # cases that are tried in search of a valid one
 
 
-class Sweep(BaseModel, frozen=True):
+class Sweep(Campaign, frozen=True):
+    noun = "sweep"
+
     format: Literal[1] = 1
     scenario: str
     overrides: tuple[str, ...]
@@ -37,9 +38,8 @@ class Sweep(BaseModel, frozen=True):
     def size(self) -> int:
         return self.samples * math.prod(len(each.values) for each in self.parameters if each.kind == "grid")
 
-    @property
-    def fingerprint(self) -> str:
-        return hashlib.sha256(self.model_dump_json().encode()).hexdigest()[:16]
+    def files_changed(self) -> bool:
+        return contents_now(self) != self.contents
 
     def values(self, number: int) -> dict[str, str]:
         """Every grid point meets the same draws and seeds, so that points differ only by the grid."""

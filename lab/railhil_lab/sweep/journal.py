@@ -1,4 +1,4 @@
-"""A sweep's folder: its definition, and for each shard a file that grows by a line a case."""
+"""A campaign's folder: its definition, and for each shard a file that grows by a line a case."""
 
 import contextlib
 import os
@@ -6,7 +6,7 @@ import re
 import uuid
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO, NamedTuple, TypeVar
 
 from pydantic import ValidationError
 
@@ -14,14 +14,16 @@ from railhil.errors import InputError
 from railhil.model.document import MAX_BYTES
 from railhil.model.text import read_text
 from railhil_lab.folders import lock
+from railhil_lab.sweep.campaign import Campaign
 from railhil_lab.sweep.definition import Sweep
 from railhil_lab.sweep.records import Record
 
-DEFINITION = "sweep.json"
 CSV, SUMMARY, PAGE = RESULTS = ("results.csv", "summary.json", "report.html")
 _JOURNALS = "cases-*-of-*.jsonl"
 _DISAGREE = "the case was run twice, with different results"
 _INDEX_VARIABLE = "JOB_COMPLETION_INDEX"
+
+Kind = TypeVar("Kind", bound=Campaign)
 
 
 class Shard(NamedTuple):
@@ -40,35 +42,35 @@ class Shard(NamedTuple):
         return range(self.position, sweep.size, self.total)
 
 
-def definition_in(folder: Path) -> Sweep:
-    if not (folder / DEFINITION).is_file():
-        raise InputError(f"{folder}: holds no sweep")
+def definition_in(folder: Path, kind: type[Kind]) -> Kind:
+    if not (path := folder / f"{kind.noun}.json").is_file():
+        raise InputError(f"{folder}: holds no {kind.noun}")
     try:
-        return Sweep.model_validate_json(read_text(folder / DEFINITION, MAX_BYTES))
+        return kind.model_validate_json(read_text(path, MAX_BYTES))
     except ValidationError:
-        raise InputError(f"{folder / DEFINITION}: damaged, or from another version of railhil") from None
+        raise InputError(f"{path}: damaged, or from another version of railhil") from None
 
 
-def claim(folder: Path, sweep: Sweep) -> None:
-    """Makes the folder this sweep's, unless it holds other results."""
+def claim(folder: Path, campaign: Campaign) -> None:
+    """Makes the folder this campaign's, unless it holds other results."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         taken = [name for name in RESULTS if (folder / name).exists()]
-        if not (folder / DEFINITION).exists():
+        if not (path := folder / f"{campaign.noun}.json").exists():
             if taken:
                 raise InputError(f"{folder}: already holds {taken[0]}; choose another --out")
-            with replacing(folder / DEFINITION) as draft:
-                draft.write_text(sweep.model_dump_json(indent=2) + "\n", encoding="utf-8")
+            with replacing(path) as draft:
+                draft.write_text(campaign.model_dump_json(indent=2) + "\n", encoding="utf-8")
     except OSError as error:
         cause = "not a folder" if isinstance(error, FileExistsError) else (error.strerror or "").lower()
         raise InputError(f"{folder}: {cause}") from None
-    _require(folder, sweep)
+    _require(folder, campaign)
 
 
-def _require(folder: Path, sweep: Sweep) -> None:
-    if differing := [name for name, value in definition_in(folder) if value != getattr(sweep, name)]:
+def _require(folder: Path, campaign: Campaign) -> None:
+    if differing := [name for name, value in definition_in(folder, type(campaign)) if value != getattr(campaign, name)]:
         what = ", ".join(name for name in differing if name != "contents") or "scenario, train, track or law files"
-        raise InputError(f"{folder}: holds a different sweep (other {what}); choose another folder")
+        raise InputError(f"{folder}: holds a different {campaign.noun} (other {what}); choose another folder")
 
 
 @contextlib.contextmanager
@@ -96,23 +98,23 @@ class Appender:
     def confirm(self) -> None:
         self._confirmed = self._file.seek(0, os.SEEK_END)
 
-    def withdraw(self) -> None:
+    def withdraw(self, *, everything: bool = False) -> None:
         """Deletes the lines that were written since the last `confirm`."""
-        self._file.truncate(self._confirmed)
+        self._file.truncate(0 if everything else self._confirmed)
 
 
 @contextlib.contextmanager
-def appending(folder: Path, shard: Shard) -> Iterator[Appender]:
+def appending(folder: Path, campaign: Campaign, shard: Shard) -> Iterator[Appender]:
     with (folder / f"cases-{shard.position}-of-{shard.total}.jsonl").open("a+b") as file:
-        lock(file.fileno(), f"{folder}: this sweep is already running there")
+        lock(file.fileno(), f"{folder}: this {campaign.noun} is already running there")
         file.seek(0)
         file.truncate(file.read().rfind(b"\n") + 1)  # a torn last line
         yield Appender(file)
 
 
-def records_in(folders: Sequence[Path], sweep: Sweep) -> dict[int, Record]:
+def records_in(folders: Sequence[Path], campaign: Campaign) -> dict[int, Record]:
     records: dict[int, Record] = {}
-    fingerprint, size = sweep.fingerprint, sweep.size
+    fingerprint, size = campaign.fingerprint, campaign.size
     for path in _journals(folders):
         for line, text in enumerate(path.read_bytes().split(b"\n")[:-1], start=1):
             try:
@@ -120,7 +122,7 @@ def records_in(folders: Sequence[Path], sweep: Sweep) -> dict[int, Record]:
             except ValidationError:
                 raise InputError(f"{path}, line {line}: damaged; delete the line to run its case again") from None
             if record.sweep != fingerprint or not 0 <= record.case < size:
-                raise InputError(f"{path}, line {line}: belongs to a different sweep")
+                raise InputError(f"{path}, line {line}: belongs to a different {campaign.noun}")
             records[record.case] = _either(records.get(record.case, record), record)
     return records
 
@@ -137,7 +139,7 @@ def _either(first: Record, second: Record) -> Record:
 
 def merged(folders: Sequence[Path]) -> tuple[Sweep, list[Record]]:
     """Every case, or an error that names the shards which lack some."""
-    sweep = definition_in(folders[0])
+    sweep = definition_in(folders[0], Sweep)
     for folder in folders[1:]:
         _require(folder, sweep)
     records = records_in(folders, sweep)

@@ -19,6 +19,8 @@ class Record(BaseModel):
     margin: float | None = None  # to the nearest limit, as a share of it; negative beyond it
     metrics: dict[str, int | float | list[int] | None] = {}
     warnings: list[str] | None = None  # None if the case did not run, or ran on a railhil that kept none
+    missed: list[str] = []  # keys of the figures whose expectation did not hold
+    unfinished: str = ""  # why the run did not end as its scenario asks
 
     @field_validator("metrics")
     @classmethod

@@ -1,7 +1,5 @@
-"""Runs the cases that a folder still lacks."""
+"""Runs a sweep's cases."""
 
-import contextlib
-import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -11,11 +9,12 @@ from railhil.model.expectations import METRICS
 from railhil.model.loading import load_scenario
 from railhil_lab.scoring.result import Check, Result
 from railhil_lab.sweep import journal
-from railhil_lab.sweep.definition import NEVER_ENDS, Sweep, contents_now
+from railhil_lab.sweep.definition import NEVER_ENDS, Sweep
 from railhil_lab.sweep.records import Record
+from railhil_lab.sweep.sitting import resumed
 from railhil_lab.validation.parallel import as_finished
 
-_WATCHING_SHARE = 0.02  # of the time, spent on making sure that no file has changed
+_EXPECTS_NOTHING = "the scenario expects nothing"
 
 
 def run_shard(
@@ -27,67 +26,39 @@ def run_shard(
     interrupted: Callable[[], bool],
 ) -> list[Record]:
     """The shard's records in order; fewer if it is interrupted."""
-    journal.claim(folder, sweep)
     wanted = shard.cases(sweep)
-    with journal.appending(folder, shard) as append:
-        known = journal.records_in([folder], sweep)
-        # A crash may have been the machine's doing, so it gets another try.
-        done = {number: record for number, record in known.items() if number in wanted and record.status != "crashed"}
-        left = [number for number in wanted if number not in done]
-        failures = sum(record.status != "passed" for record in done.values())
-        cases, next_look = (
-            as_finished(partial(_run_case, sweep), left, jobs and min(jobs, sweep.size), interrupted),
-            0.0,
-        )
-        with contextlib.closing(cases) as finished:
-            for index, outcome in finished:
-                if isinstance(outcome, Exception):
-                    if interrupted():
-                        break
-                    verdict = f"CRASHED: {type(outcome).__name__}: {outcome}"
-                    outcome = Record(sweep=sweep.fingerprint, case=left[index], status="crashed", verdict=verdict)
-                append(outcome)
-                done[outcome.case] = outcome
-                failures += outcome.status != "passed"
-                progress(f"{len(done)} of {len(wanted)} cases, {failures} not passed")
-                if (began := time.monotonic()) >= next_look:
-                    _confirm(sweep, append)
-                    next_look = began + (time.monotonic() - began) / _WATCHING_SHARE
-        _confirm(sweep, append)
-    return [done[number] for number in sorted(done)]
-
-
-def _confirm(sweep: Sweep, append: journal.Appender) -> None:
-    """Each case reads the files afresh, so an edit in mid-sweep would mix two experiments."""
-    with contextlib.suppress(InputError, OSError):
-        if contents_now(sweep) == sweep.contents:
-            append.confirm()
-            return
-    append.withdraw()
-    raise InputError(
-        f"{sweep.scenario}: a scenario, train, track or law file changed during the sweep; "
-        "undo that and the same command resumes, or choose another --out"
-    )
+    with resumed(sweep, folder, wanted, progress, interrupted, shard) as sitting:
+        left = sitting.lacking(wanted)
+        sitting.collect(left, as_finished(partial(_run_case, sweep), left, jobs and min(jobs, sweep.size), interrupted))
+    return [sitting.done[number] for number in sorted(sitting.done)]
 
 
 def _run_case(sweep: Sweep, number: int) -> Record:
     from railhil_lab.inline import run_inline  # only workers need the twin
 
-    record = partial(Record, sweep=sweep.fingerprint, case=number)
     try:
         scenario = load_scenario(sweep.scenario, sweep.settings(sweep.values(number)))
         if scenario.until == "never":
             raise InputError(NEVER_ENDS)
         result = Result(scenario, "inline", run_inline(scenario, own=sweep.laws))
     except InputError as error:
-        return record(status="invalid", verdict=f"INVALID: {error}")
-    return record(
+        return Record(sweep=sweep.fingerprint, case=number, status="invalid", verdict=f"INVALID: {error}")
+    record = record_of(result, sweep.fingerprint, number)
+    return record.model_copy(update={"warnings": [*result.warnings, *(() if result.checks else [_EXPECTS_NOTHING])]})
+
+
+def record_of(result: Result, fingerprint: str, number: int) -> Record:
+    return Record(
+        sweep=fingerprint,
+        case=number,
         status="passed" if result.passed else "failed",
         verdict=result.verdict,
         digest=result.digest,
         margin=min((margin for check in result.checks for margin in _margins(check)), default=None),
         metrics=result.metrics,
-        warnings=[*result.warnings, *(() if result.checks else ["the scenario expects nothing"])],
+        warnings=result.warnings,
+        missed=[check.expectation.figure.key for check in result.checks if not check.passed],
+        unfinished=result.unfinished,
     )
 
 

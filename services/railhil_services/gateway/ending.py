@@ -3,6 +3,7 @@
 import math
 
 from railhil.frames import Demand, TrueMotion
+from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
 from railhil.model.units import KMH
 from railhil_services.watchdog import AT_REST
@@ -41,10 +42,13 @@ class DeadEnd:
         self._period, self._start = scenario.period, scenario.start_position
         pipe, length = scenario.train.brake_pipe, sum(car.length for car in scenario.train.cars)
         self._pipe_time = 1.5 * max(pipe.times) + length / pipe.speed if pipe else 0.0
+        if pipe and pipe.flow:  # the pipe has to recharge every reservoir on its way
+            self._pipe_time = max(self._pipe_time, 10 * float(Layout(scenario.train).release_lag.max()))
         self._dwell = scenario.dwell if scenario.driver == "fastest" else 0.0
         rails = [scenario.rail, *(fault.rail for fault in scenario.faults if fault.rail)]
         changes = [section.start for section in scenario.track.profile[1:]]
         changes += [stretch.start for rail in rails for stretch in rail[1:]]
+        changes += [part.profile[end][0] for rail in rails for part in rail if part.profile for end in (0, -1)]
         # Beyond these positions of the front, the line under the train never changes again.
         self._uniform_behind = min(changes, default=math.inf)
         self._uniform_ahead = max(changes, default=-math.inf) + length

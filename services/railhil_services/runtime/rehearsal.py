@@ -19,7 +19,7 @@ OPTIONAL_PARTS = {"air_supply": {}, "brake_pipe": {"flow": {}}, "sanders": [{"ax
 def any_scenario(**parts: object) -> Scenario:
     """Compiled code is the same for every train. A service loads it on this one, before it says that it is ready."""
     train = {"format": 1, "vehicles": {"car": _ANY_CAR}, "formation": ["car"], "brake_pipe": {}}
-    return Scenario.model_validate({"format": 1, "train": train | parts})
+    return Scenario.model_validate({"format": 1, "train": train | parts, "rail": {"cleaning": bool(parts)}})
 
 
 def rehearse(role: str, nominal: Nominal) -> list[bytes]:

@@ -72,15 +72,14 @@ def test_motor_cars_of_a_multiple_unit_on_leaves():
     assert result.metrics["final_speed_mps"] > 22 * KMH
 
 
-def test_an_axle_without_a_speed_follows_the_others_cut():
+def test_an_axle_without_a_speed_is_cut_deeper_than_the_others():
     law = None
     for tick in run("induced-slip", "until=8.3 s").trace.ticks[790:]:
         law = law or build_law("readhesion", load_scenario("induced-slip").nominal)
         speeds = tick.state.motion.axle_speed.copy()
         speeds[3] = np.nan
         torque = law.step(replace(tick.state, motion=replace(tick.state.motion, axle_speed=speeds))).traction_torque
-    assert torque[3] == pytest.approx(torque[0], rel=0.05)
-    assert torque[3] < 0.9 * torque[2]
+    assert torque[3] < 0.7 * torque[0] and torque[0] < 0.9 * torque[2]
 
 
 def test_after_a_fallback_traction_ramps_from_zero():

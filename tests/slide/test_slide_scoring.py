@@ -27,7 +27,7 @@ def test_a_cylinder_is_vented_until_it_applies_again():
     scorer = ProtectionScorer(2, 0.5)
     for valve, speed in zip([HOLD, VENT, HOLD, HOLD, APPLY, VENT], [-3, 3, 0.1, 0, 0, 0], strict=True):
         scorer.add(np.array([valve, HOLD]), True, speed)
-    assert scorer.metrics() == {"max_vent_time_s": 1.5, "false_standstill_time_s": 1.0}
+    assert scorer.metrics() == {"max_vent_time_s": 1.5, "valve_actions": 3, "false_standstill_time_s": 1.0}
 
 
 def test_a_wheel_that_regeneration_holds_at_a_walking_pace_is_locked():

@@ -6,7 +6,7 @@ from hypothesis import settings
 from railhil_lab.cluster.embedded import EmbeddedServer
 from support.rigs import Bench
 
-STARTS_RIGS = "access api benchmark boards cli cluster console faults monitoring packaging programme"
+STARTS_RIGS = "access api benchmark boards cli cluster console faults fmu monitoring packaging programme"
 
 # A shell's background job ignores SIGINT, and so would every command that a test interrupts.
 if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:

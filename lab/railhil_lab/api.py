@@ -100,7 +100,7 @@ class Rig:
         scenario: str | Path,
         changes: Mapping[str, Any] | None = None,
         *,
-        laws: Mapping[str, str | type] | None = None,
+        laws: Mapping[str, str | Path | type] | None = None,
         out: str | Path | None = None,
         overwrite: bool = False,
     ) -> Run:

@@ -3,12 +3,16 @@
 from pathlib import Path
 from typing import get_args
 
+from pydantic import Field
+
 from railhil.errors import InputError, suggestion
 from railhil.model import foreign
 from railhil.model.base import Model
+from railhil.model.binding import Binding
 from railhil.model.document import Document
 from railhil.model.iomap import IoMap
-from railhil.model.loading import Kind, builtins, load_scenario, locate, read_named
+from railhil.model.layout import Layout
+from railhil.model.loading import Kind, builtins, load_scenario, locate, read_named, scenario_from
 from railhil.model.programme import Programme
 from railhil.model.scenario import Scenario
 from railhil.model.track import Track
@@ -17,6 +21,7 @@ from railhil_lab.programme.expanding import expand
 from railhil_services.boards.wiring import load_plan
 
 _TELLING_KEYS = {  # the first match decides, and a map too may name a train
+    "binding": {"fmu"},
     "programme": {"cases"},
     "map": {"boards", "signals"},
     "scenario": {"train"},
@@ -27,15 +32,19 @@ _TELLING_KEYS = {  # the first match decides, and a map too may name a train
 
 def checked(name: str, overrides: list[str], resolved: bool = False) -> Model | str:
     """A file in another project's format is only named, unless it has to be resolved or FILE#ID picks from it."""
+    if Path(name).suffix.lower() == ".fmu":
+        return _fmu(name, overrides)
     file, _, chosen = (name, "", "") if Path(name).is_file() else name.partition("#")
     document = read_named(_located(file))
     kind = foreign.kind_of(document) or _kind_by_keys(document)
     if kind == "scenario":
         return _scenario(name, overrides)
+    if kind == "binding":
+        return _fmu(name, overrides)
     if kind == "programme":
         return _programme(name, overrides)
     if overrides:
-        raise InputError(f"{name}: --set applies only to a scenario or a programme")
+        raise InputError(f"{name}: --set applies only to a scenario, a programme or an FMU")
     if kind == "map":
         return load_plan(name).map
     if foreign.kind_of(document):
@@ -47,6 +56,8 @@ def checked(name: str, overrides: list[str], resolved: bool = False) -> Model | 
 
 def warnings_about(name: str, model: Model | str) -> tuple[str, ...]:
     """Of a file that `checked` has accepted."""
+    if isinstance(model, CheckedFmu):
+        return model.warnings
     if isinstance(model, IoMap):
         return load_plan(name).warnings
     return load_plan(model.io.map).warnings if isinstance(model, Scenario) and model.io else ()
@@ -70,6 +81,30 @@ def _scenario(name: str, overrides: list[str]) -> Scenario:
     return scenario
 
 
+class CheckedFmu(Binding):
+    summary: str = Field(exclude=True)
+    warnings: tuple[str, ...] = Field(exclude=True)
+
+
+def _fmu(name: str, overrides: list[str]) -> CheckedFmu:
+    """`--set` takes a scenario's keys, such as `train` and `rate`. Nothing of the FMU is run."""
+    from railhil.fmu.bound import BoundFmu
+    from railhil.fmu.fitting import Fitting
+    from railhil.fmu.law import in_words
+    from railhil.fmu.library import require_library
+
+    bound = BoundFmu(name)
+    require_library(bound.fmu)
+    binding, warnings = bound.binding, bound.warnings
+    summary = f"a valid {bound.role} FMU, not yet held against a train; name one with --set train=TRAIN"
+    if binding.train or overrides:
+        document = Document({"format": 1} | ({"train": binding.train} if binding.train else {}), name)
+        nominal = scenario_from(document, bound.folder, overrides).nominal
+        fitting = Fitting(bound, Layout(nominal.train), nominal.period, getattr(nominal.control, bound.role).parameters)
+        summary, warnings = f"a valid {bound.role} FMU for {nominal.train.name}: {in_words(fitting)}", fitting.warnings
+    return CheckedFmu.model_construct(**dict(binding), summary=summary, warnings=tuple(warnings))
+
+
 def _programme(name: str, overrides: list[str]) -> Programme:
     return expand(name, overrides).programme
 
@@ -79,6 +114,8 @@ def describe(model: Model | str) -> str:
         return model
     if isinstance(model, Scenario):
         return f"a valid scenario; its train has {_size(model.train)}"
+    if isinstance(model, CheckedFmu):
+        return model.summary
     if isinstance(model, Programme):
         return f"a valid programme of {_counted(len(model.cases), 'case')}"
     if isinstance(model, Train):

@@ -23,6 +23,7 @@ def run_inline(
     laws = {role: build_law(role, scenario.nominal, (own or {}).get(role)) for role in LAWS}
     sequencer.events += [law_event(role, name) for role, name in (own or {}).items()]
     failing: set[str] = set()
+    told = [law.events for law in laws.values() if hasattr(law, "events")]
     began = time.perf_counter()
     while not sequencer.outcome:
         if interrupted():
@@ -43,6 +44,9 @@ def run_inline(
             if command is not None:
                 commands[role] = command
         actuation = sequencer.finish(Timing(published - began, 0.0, time.perf_counter() - published))
+        for events in told:
+            sequencer.events += events
+            events.clear()
         while sequencer.events:
             event = sequencer.events.pop(0)
             yield Happening(state.tick, event.kind, event.role, event.text)

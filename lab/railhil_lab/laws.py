@@ -5,32 +5,30 @@ from collections.abc import Mapping, Sequence
 from contextvars import ContextVar
 from pathlib import Path
 
-from railhil.control.custom import OUTSIDE, load_law
-from railhil.control.roles import LAWS
+from railhil.control.roles import LAWS, check_law
 from railhil.errors import InputError, suggestion
 
 _LOADING = ContextVar("loading a law", default=False)
 
 
 def from_options(options: Sequence[str]) -> dict[str, str]:
-    """Each is ROLE=module:Class, ROLE=file.py:Class or ROLE=exec:COMMAND."""
+    """Each is ROLE=module:Class, ROLE=file.py:Class, ROLE=unit.fmu or ROLE=exec:COMMAND."""
     if bare := [option for option in options if "=" not in option]:
         raise InputError(f"--law {bare[0]}: write it as ROLE=LAW, like deceleration=file.py:Class")
     return checked({role: law for role, _, law in (option.partition("=") for option in options)})
 
 
-def checked(laws: Mapping[str, str | type], in_process: bool = False) -> dict[str, str]:
+def checked(laws: Mapping[str, str | Path | type], in_process: bool = False) -> dict[str, str]:
     """By names that another process can load, unless they stay `in_process`."""
     if _LOADING.get():  # or a script that holds its own law would start itself without end
         raise InputError("it starts a run when a service imports it; put that under `if __name__ == '__main__':`")
-    names = {role: law if isinstance(law, str) else _name_of(law, in_process) for role, law in laws.items()}
+    names = {role: str(law) if isinstance(law, str | Path) else _name_of(law, in_process) for role, law in laws.items()}
     before = _LOADING.set(True)
     try:
         for role, name in names.items():
             if role not in LAWS:
                 raise InputError(f"'{role}' has no law to replace; {suggestion(role, LAWS)}")
-            if not name.startswith(OUTSIDE):
-                load_law(name)
+            check_law(role, name)
     finally:
         _LOADING.reset(before)
     return names

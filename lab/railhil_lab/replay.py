@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from railhil.control.law import LawFailure
 from railhil.control.odometry import Odometry
 from railhil.control.roles import LAWS, build_law
 from railhil.errors import InputError
@@ -130,6 +131,8 @@ def _retune(law: Any, event: Happening, nominal: Nominal) -> None:
 def _stepped(role: str, law: Any, tick: Tick) -> Any:
     try:
         return law.step(tick.state)
+    except LawFailure as error:
+        raise InputError(f"the {role} law failed on tick {tick.index}: {error}") from None
     except Exception as error:  # a user's law
         raise InputError(f"the {role} law failed on tick {tick.index}: {error!r}") from None
 

@@ -3,6 +3,7 @@
 from typing import Any
 
 from railhil.model.base import Model
+from railhil.model.binding import Binding
 from railhil.model.expectations import FIGURES, METRICS
 from railhil.model.iomap import IoMap
 from railhil.model.programme import Programme
@@ -16,6 +17,7 @@ MODELS: dict[str, type[Model]] = {
     "track": Track,
     "map": IoMap,
     "programme": Programme,
+    "binding": Binding,
 }
 
 _TEXT = {"type": "string"}
@@ -30,6 +32,13 @@ _ALSO: dict[tuple[str, str], dict[str, Any]] = {
     ("Scenario", "driver"): {"const": "fastest"},
     ("Fault", "rail"): _RAIL,
     ("Train", "formation"): {"type": "array", "items": {"anyOf": [{"$ref": "#/$defs/Group"}, _TEXT]}},
+    **{
+        ("Binding", key): {
+            "type": "object",
+            "additionalProperties": {"type": ["string", "number", "boolean", "object", "null"]},
+        }
+        for key in ("inputs", "outputs")
+    },
     ("Vehicle", "link_height"): _TEXT,
     ("Entry", "range"): {"type": "array", "items": _QUANTITY},
     **{("Entry", key): _QUANTITY for key in ("index", "scale", "offset", "safe")},

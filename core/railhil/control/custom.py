@@ -49,7 +49,7 @@ class OwnLaw:
 def load_law(name: str) -> Any:
     where, _, attribute = name.rpartition(":")
     if not where or not attribute.isidentifier():
-        raise InputError(f"'{name}' does not name a law: write it as module:Class or file.py:Class")
+        raise InputError(f"'{name}' does not name a law: write it as module:Class, file.py:Class or unit.fmu")
     try:
         module = _from_file(Path(where)) if where.endswith(".py") else importlib.import_module(where)
     except Exception as error:  # whatever the user's file raises

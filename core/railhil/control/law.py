@@ -12,10 +12,15 @@ class WrongAnswer(TypeError):
     """A law's `step` returned something other than its role's command."""
 
 
+class LawFailure(RuntimeError):
+    """A law that runs outside Python has broken down. The message is the whole cause."""
+
+
 class Law(Protocol):
     """Built as `SomeLaw(layout, period, settings)`, and then a function of the state stream alone.
 
     Its first state may come from the middle of a run, after a restart. It then takes over from `state.applied`.
+    An FMU also has `events`, a list that whoever steps it empties.
     """
 
     def step(self, state: State) -> Any:
@@ -42,6 +47,8 @@ def law_event(role: str, name: str) -> Event:
 
 def failure_event(role: str, error: Exception) -> Event:
     """A wrong answer is found in custom.py, where the user has no line to look at."""
+    if isinstance(error, LawFailure):
+        return Event("error", role, f"the {role} law failed: {error}")
     place = traceback.extract_tb(error.__traceback__)[-1]
     where = "" if isinstance(error, WrongAnswer) else f" at {Path(place.filename).name}, line {place.lineno}"
     return Event("error", role, f"the {role} law failed{where}: {error!r}")

@@ -1,11 +1,14 @@
 """The controllers of a rig. A role's name is also that of its service, its stream and its settings."""
 
 import pkgutil
+import sys
+from pathlib import Path
 from typing import NamedTuple
 
-from railhil.control.custom import OUTSIDE, OwnLaw
+from railhil.control.custom import OUTSIDE, OwnLaw, load_law
 from railhil.control.law import Law
 from railhil.errors import InputError
+from railhil.fmu import names_an_fmu
 from railhil.frames import DecelerationCommand, Estimate, ReadhesionCommand, SlideCommand
 from railhil.model.control import Nominal
 from railhil.model.layout import Layout
@@ -25,12 +28,35 @@ CONTROLLERS = {
 LAWS = CONTROLLERS | {"estimator": Role("railhil.control.estimator:LiveEstimator", Estimate)}
 
 
+def check_law(role: str, name: str, nominal: Nominal | None = None) -> list[Path]:
+    """Shows a mistake before any run, and gives the law's files. With `nominal`, an FMU must fit that train."""
+    if name.startswith(OUTSIDE):
+        return []
+    if not names_an_fmu(name):
+        file = getattr(sys.modules.get(load_law(name).__module__), "__file__", None)
+        return [Path(file)] if file else []
+    from railhil.fmu.bound import BoundFmu
+    from railhil.fmu.fitting import Fitting
+    from railhil.fmu.library import require_library
+
+    bound = BoundFmu(name, role)
+    if nominal is None:
+        require_library(bound.fmu)
+    else:
+        Fitting(bound, Layout(nominal.train), nominal.period, getattr(nominal.control, role).parameters)
+    return bound.files
+
+
 def build_law(role: str, nominal: Nominal, own: str | None = None) -> Law:
-    """`own` names a user's class to take the built-in one's place."""
+    """`own` names a user's class or FMU to take the built-in one's place."""
     arguments = Layout(nominal.train), nominal.period, getattr(nominal.control, role)
     if own is None:
         law: Law = pkgutil.resolve_name(LAWS[role].law)(*arguments)
         return law
     if own.startswith(OUTSIDE):
         raise InputError(f"an outside process for {role} needs the cluster: use --clock lockstep or realtime")
+    if names_an_fmu(own):
+        from railhil.fmu.law import FmuLaw
+
+        return FmuLaw(own, role, *arguments)
     return OwnLaw(own, LAWS[role].command, arguments)

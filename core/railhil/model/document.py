@@ -95,6 +95,19 @@ def read_document(path: Path) -> Document:
     return parse_document(read_text(path, MAX_BYTES), str(path))
 
 
+def read_named(path: Path) -> Document:
+    """A file of keys and values, whose `name` is the file's unless it gives one."""
+    document = with_keys(read_document(path))
+    document.data.setdefault("name", path.stem)
+    return document
+
+
+def with_keys(document: Document) -> Document:
+    if not isinstance(document.data, dict):
+        raise document.error((), "is empty" if document.data is None else "should hold keys and values")
+    return document
+
+
 def parse_document(text: str, source: str) -> Document:
     if len(text) > MAX_BYTES:
         raise InputError(f"{source}: larger than the limit of {MAX_BYTES // 2**20} MiB")

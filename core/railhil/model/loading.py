@@ -8,7 +8,7 @@ from pydantic_core import PydanticCustomError
 
 from railhil.errors import InputError, SpellingError, suggestion
 from railhil.model import foreign
-from railhil.model.document import Document, Key, Valid, error_kind, parse_document, read_document
+from railhil.model.document import Document, Key, Valid, error_kind, parse_document, read_named, with_keys
 from railhil.model.profile_file import read_profile
 from railhil.model.reach import out_of_reach
 from railhil.model.scenario import Scenario
@@ -68,20 +68,7 @@ def scenario_from(document: Document, folder: Path, overrides: Iterable[str] = (
 
 def parse_scenario(text: str, source: str = "scenario", overrides: Iterable[str] = ()) -> Scenario:
     """A scenario from another process. It cannot name files."""
-    return _resolve(_with_keys(parse_document(text, source)), None, list(overrides))
-
-
-def read_named(path: Path) -> Document:
-    """A file of keys and values, whose `name` is the file's unless it gives one."""
-    document = _with_keys(read_document(path))
-    document.data.setdefault("name", path.stem)
-    return document
-
-
-def _with_keys(document: Document) -> Document:
-    if not isinstance(document.data, dict):
-        raise document.error((), "is empty" if document.data is None else "should hold keys and values")
-    return document
+    return _resolve(with_keys(parse_document(text, source)), None, list(overrides))
 
 
 def _resolve(document: Document, folder: Path | None, overrides: list[str]) -> Scenario:

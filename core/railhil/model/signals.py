@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple, get_args
 
-from railhil.frames import APPLY
+from railhil.frames import APPLY, Demand
 
 Source = Literal["twin", "hardware", "shadow", "hybrid"]
 SOURCES: tuple[str, ...] = get_args(Source)
@@ -76,6 +76,14 @@ DISPENSABLE = (
 HOUSEKEEPING = ("watchdog_tripped", "board_life", "gateway_life", "constant")
 ONE_A_BOARD = (*HOUSEKEEPING, "sand_request")
 LIFE_MODULUS = 256
+
+
+def brake_demand(demand: Demand, emergency_deceleration: float) -> float:
+    return emergency_deceleration if demand.emergency else demand.brake
+
+
+def traction_demand(demand: Demand) -> float:
+    return 0.0 if demand.emergency or demand.brake else -demand.traction if demand.reverse else demand.traction
 
 
 def takes_an_axle(signal: str) -> bool:

@@ -6,7 +6,7 @@ import platform
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from railhil_lab.benchmark import footprint, loop, speed
+from railhil_lab.benchmark import fmu, footprint, loop, speed
 from railhil_lab.benchmark.rows import Figures, Row, Session
 from railhil_lab.cluster import awake
 from railhil_lab.report.page import Section, Table, write_page
@@ -24,6 +24,7 @@ PARTS: dict[str, Callable[[Session], Figures]] = {
     "inline": speed.inline,
     "scaling": speed.scaling,
     "long-train": loop.long_train,
+    "fmu": fmu.fmu,
     "footprint": footprint.footprint,
 }
 

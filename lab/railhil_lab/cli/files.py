@@ -30,7 +30,7 @@ def list_builtins() -> None:
 def check(
     files: Annotated[
         list[str],
-        typer.Argument(metavar="FILE...", help="Scenarios, programmes, trains, tracks or I/O maps; or built-ins."),
+        typer.Argument(metavar="FILE...", help="Any of railhil's files, an FMU, or a built-in."),
     ],
     overrides: Overrides = None,
     resolved: Annotated[bool, typer.Option("--resolved", help="Print it in SI, with every default.")] = False,

@@ -48,5 +48,9 @@ Arm = Annotated[bool, typer.Option("--arm", help="Allow this run to energise rea
 Jobs = Annotated[int | None, typer.Option(min=1, metavar="N", help="Processes. Default: one a core.")]
 Laws = Annotated[
     list[str] | None,
-    typer.Option("--law", metavar="ROLE=LAW", help="Your own law: module:Class, file.py:Class or exec:COMMAND."),
+    typer.Option(
+        "--law",
+        metavar="ROLE=LAW",
+        help="Your own law: module:Class, file.py:Class, an FMU or its binding, or exec:COMMAND.",
+    ),
 ]

@@ -101,7 +101,8 @@ def serve(
     insecure: Insecure = False,
     recordings_limit: RecordingsLimit = RECORDINGS_LIMIT,
     law: Annotated[
-        str | None, typer.Option(metavar="CLASS", help="Your own law: module:Class or file.py:Class.")
+        str | None,
+        typer.Option(metavar="LAW", help="Your own law: module:Class, file.py:Class, an FMU or its binding."),
     ] = None,
 ) -> None:
     """Run one service until SIGTERM or Ctrl-C."""

@@ -8,7 +8,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Literal
 
-from railhil.control.custom import OUTSIDE, load_law
+from railhil.control.custom import OUTSIDE
+from railhil.control.roles import check_law
 from railhil.errors import InputError
 from railhil.model.loading import builtins, locate
 from railhil.model.scenario import Scenario
@@ -101,7 +102,7 @@ def plan(
         io=io,
         runs=len(expansion.runs) + len(built_in),
         contents=contents.hexdigest(),
-        law_files=_digests(_files_of(laws.values())),
+        law_files=_digests(_files_of(laws)),
     )
     return Plan(test, expansion, built_in)
 
@@ -119,16 +120,17 @@ def _check_boards(run: Run, io: str | None) -> None:
         raise InputError(cause)
 
 
-def _files_of(laws: Iterable[str]) -> list[str]:
+def _files_of(laws: dict[str, str]) -> list[str]:
     """Each law's own file, and the modules that it has imported from its folder or below."""
-    modules = [sys.modules[load_law(law).__module__] for law in laws if not law.startswith(OUTSIDE)]
-    own = {Path(file).resolve() for module in modules if (file := getattr(module, "__file__", None))}
+    own = {file.resolve() for role, law in laws.items() for file in check_law(role, law)}
     loaded = {Path(file) for module in list(sys.modules.values()) if (file := vars(module).get("__file__"))}
     beside = {
         path
         for path in loaded
         for law in own
-        if path.is_relative_to(law.parent) and "site-packages" not in path.relative_to(law.parent).parts
+        if law.suffix == ".py"
+        and path.is_relative_to(law.parent)
+        and "site-packages" not in path.relative_to(law.parent).parts
     }
     return sorted(str(path) for path in own | beside if path.is_file())
 

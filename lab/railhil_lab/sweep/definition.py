@@ -4,13 +4,13 @@ import hashlib
 import math
 import random
 import shlex
-import sys
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Literal
 
-from railhil.control.custom import OUTSIDE, load_law
+from railhil.control.custom import OUTSIDE
+from railhil.control.roles import check_law
 from railhil.errors import InputError, SpellingError
+from railhil.fmu import names_an_fmu
 from railhil.model.loading import load_scenario
 from railhil_lab import laws
 from railhil_lab.sweep.campaign import Campaign
@@ -86,7 +86,7 @@ def define(
         raise InputError(f"{twice[0]} is swept twice")
     own = laws.from_options(law_options)
     if outside := [law for law in own.values() if law.startswith(OUTSIDE)]:
-        raise InputError(f"--law {outside[0]}: a sweep runs inline, so a law must be a Python class")
+        raise InputError(f"--law {outside[0]}: a sweep runs inline, so a law must be a Python class or an FMU")
     samples = samples or (100 if any(each.kind != "grid" for each in parameters) else 1)
     sweep = Sweep(
         scenario=scenario,
@@ -110,9 +110,9 @@ def contents_now(sweep: Sweep) -> str:
     for change in ({}, *listed):
         if isinstance(resolved := _resolved(sweep, valid | change), str):
             contents.update(resolved.encode())
-    for law in sweep.laws.values():
-        if file := getattr(sys.modules.get(load_law(law).__module__), "__file__", None):
-            contents.update(Path(file).read_bytes())
+    for role, law in sweep.laws.items():
+        for file in check_law(role, law):
+            contents.update(file.read_bytes())
     return contents.hexdigest()
 
 
@@ -126,6 +126,9 @@ def _valid_case(sweep: Sweep) -> dict[str, str]:
 def _resolved(sweep: Sweep, values: dict[str, str]) -> str | InputError:
     try:
         scenario = load_scenario(sweep.scenario, sweep.settings(values))
+        for role, law in sweep.laws.items():
+            if names_an_fmu(law):
+                check_law(role, law, scenario.nominal)
     except InputError as error:
         message = str(error)
         for each in sweep.parameters:

@@ -7,6 +7,7 @@ import numpy as np
 
 from railhil.frames import HOLD, VENT, Applied, Demand, Sensors
 from railhil.model.layout import Layout
+from railhil.model.signals import brake_demand, traction_demand
 from railhil_services.boards.routing import SENSOR_ARRAYS, Arrays, Routing, sand_request_of, sizes
 from railhil_services.gateway.hardware import Hardware
 
@@ -59,8 +60,6 @@ class Binding:
         return shown if shown != before and not math.isnan(before) else math.nan
 
     def write(self, applied: Applied, demand: Demand, twin: Sensors) -> None:
-        brake = self._layout.train.emergency_deceleration if demand.emergency else demand.brake
-        pull = 0.0 if demand.emergency or demand.brake else -demand.traction if demand.reverse else demand.traction
         arrays: Arrays = {
             "cylinder_demand": applied.cylinder_demand,
             "valve": applied.valve.astype(np.float64),
@@ -69,8 +68,8 @@ class Binding:
             "emergency": np.array([float(applied.emergency)]),
             "independent_brake": np.array([applied.independent_brake]),
             "sand": np.array([float(applied.sand)]),
-            "brake_demand": np.array([brake]),
-            "traction_demand": np.array([pull]),
+            "brake_demand": np.array([brake_demand(demand, self._layout.train.emergency_deceleration)]),
+            "traction_demand": np.array([traction_demand(demand)]),
             "twin_regeneration_available": np.array([float(twin.regeneration_available)]),
         }
         if not self.outputs.isdisjoint(("valve_hold", "valve_vent")):

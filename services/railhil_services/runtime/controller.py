@@ -8,10 +8,9 @@ from typing import Any
 import grpc
 import numpy as np
 
-from railhil.control.custom import load_law
 from railhil.control.law import Law, failure_event, law_event
-from railhil.control.roles import build_law
-from railhil.errors import InputError
+from railhil.control.roles import build_law, check_law
+from railhil.errors import InputError, suggestion
 from railhil.frames import Event
 from railhil.model.control import Nominal
 from railhil.model.document import parse_document
@@ -34,7 +33,7 @@ class ControllerService(Follower, rpc.ControllerServiceServicer):
         super().__init__(options, ["run", "state"])
         self._retuned = self._failing = False
         if options.law:
-            load_law(options.law)  # so that a mistake shows now, and not at the first run
+            check_law(self.role, options.law)
         rehearse(self.role, any_scenario().nominal)
         np.seterr(all="ignore")  # a NaN is the gateway's to refuse; warnings about it would only stall the loop
 
@@ -42,6 +41,7 @@ class ControllerService(Follower, rpc.ControllerServiceServicer):
         nominal = Nominal.model_validate_json(run.nominal)
         self._settings = getattr(nominal.control, self.role)
         self._law = build_law(self.role, nominal, self.options.law)
+        self._told: list[Event] = getattr(self._law, "events", [])
         self._retuned = self._failing = False
         if run.phase == pb.PHASE_PREPARING:
             rehearse(self.role, nominal)
@@ -55,15 +55,17 @@ class ControllerService(Follower, rpc.ControllerServiceServicer):
         if stream not in self.latest and self.tick > 0:
             self.report(Event("restarted", self.role, f"{self.role} has started afresh"))
         self.latest[stream] = frame
-        if self._retuned:
-            self._retuned = False
-            self._law.tune(self._settings)
-            self.report(Event("tuned", self.role, self._settings.to_json()))
         try:
+            if self._retuned:
+                self._retuned = False
+                self._law.tune(self._settings)
+                self.report(Event("tuned", self.role, self._settings.to_json()))
             if (command := self._law.step(LazyState(message))) is not None:
                 self.publish(self.role, command, self.tick)
         except Exception as error:  # a law that fails must end in its fail-safe state, with the cause on record
             self._disown(error)
+        while self._told:
+            self.report(self._told.pop(0))
         self.compute_time.observe(time.perf_counter() - began)
 
     def _disown(self, error: Exception) -> None:
@@ -87,6 +89,22 @@ class ControllerService(Follower, rpc.ControllerServiceServicer):
             if not self.ready or self.run.phase == pb.PHASE_ENDED:
                 raise Busy("no run is under way; settings for the next one go in its scenario")
             if changes.data:
-                changes.data = json.loads(self._settings.to_json()) | changes.data
-                self._settings, self._retuned = changes.validate(type(self._settings)), True
+                changes.data = self._merged(changes.data)
+                settings = changes.validate(type(self._settings))
+                if hasattr(self._law, "check_tuning"):
+                    self._law.check_tuning(settings)
+                self._settings, self._retuned = settings, True
             return api.TuneResponse(settings=self._settings.to_json())
+
+    def _merged(self, changes: dict[str, Any]) -> dict[str, Any]:
+        """An FMU's parameter may be named by itself, or under `parameters`."""
+        before, names = json.loads(self._settings.to_json()), getattr(self._law, "parameter_names", None)
+        own = {key: value for key, value in changes.items() if key in (names or ())}
+        merged = before | {key: value for key, value in changes.items() if key not in own}
+        if names is not None and (foreign := changes.keys() - own.keys() - {"parameters"}):
+            raise InputError(
+                f"settings: {min(foreign)}: the FMU has no such parameter; {suggestion(min(foreign), names)}"
+            )
+        if isinstance(given := changes.get("parameters", {}), dict) and (own or given):
+            merged["parameters"] = before.get("parameters", {}) | given | own
+        return merged

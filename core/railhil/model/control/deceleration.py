@@ -5,11 +5,11 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from railhil.model import units as u
-from railhil.model.base import Model
+from railhil.model.control.own import OpenSettings
 from railhil.model.train import AxleRatios, Lag
 
 
-class DecelerationSettings(Model):
+class DecelerationSettings(OpenSettings):
     law: Literal["open", "pi", "profile"] = "profile"
     allocation: Literal["even", "graded", "adaptive"] = "even"
     # For `graded`: each axle's friction over that of the leading one. The last holds for all that follow.

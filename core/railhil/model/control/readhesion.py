@@ -6,14 +6,14 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, model_validator
 
 from railhil.model import units as u
-from railhil.model.base import Model
+from railhil.model.control.own import OpenSettings
 from railhil.model.train import Delay, Friction, Lag, Moving
 
 Gain = Annotated[u.Ratio, Field(ge=0, le=10)]
 _PUBLISHED_MU = 0.32
 
 
-class ReadhesionSettings(Model):
+class ReadhesionSettings(OpenSettings):
     law: Literal["published", "creep"] = "published"
     # What full notch commands: the motors' rated force, or no more than `full_notch_mu`. Giving that selects `mu`.
     full_notch: Literal["rated", "mu"] = "rated"

@@ -5,13 +5,13 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field
 
 from railhil.model import units as u
-from railhil.model.base import Model
+from railhil.model.control.own import OpenSettings
 
 # YAML 1.1 reads a bare `off` as false.
 SlideLaw = Annotated[Literal["off", "threshold", "fuzzy"], BeforeValidator(lambda law: "off" if law is False else law)]
 
 
-class SlideSettings(Model):
+class SlideSettings(OpenSettings):
     law: SlideLaw = "fuzzy"
     acts_on: Literal["axle", "bogie"] = "axle"
     # A wheel may run slow by `slip_speed` plus `creep` times the train's speed before it counts as sliding.

@@ -6,7 +6,7 @@ from hypothesis import settings
 from railhil_lab.cluster.embedded import EmbeddedServer
 from support.rigs import Bench
 
-STARTS_RIGS = "access api benchmark boards cli cluster console faults fmu monitoring packaging programme"
+STARTS_RIGS = "access api benchmark boards cli cluster console faults monitoring packaging"
 
 # A shell's background job ignores SIGINT, and so would every command that a test interrupts.
 if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
@@ -40,7 +40,8 @@ def server(tmp_path):
 def pytest_collection_modifyitems(items):
     """Two real-time rigs do not fit on two cores, so one worker runs all tests that may start one."""
     for item in items:
-        if "module_bench" in item.fixturenames or item.path.parent.name in STARTS_RIGS.split():
+        by_folder = item.path.parent.name in STARTS_RIGS.split()
+        if by_folder or "module_bench" in item.fixturenames or item.get_closest_marker("starts_a_rig"):
             item.add_marker(pytest.mark.xdist_group("rig"))
         else:
             item.add_marker(pytest.mark.xdist_group(item.path.parent.name + item.path.stem))

@@ -62,6 +62,7 @@ def operations(client, scenario):
 )
 def test_only_the_operators_token_moves_anything(bench, folder, token, cause):
     bench.start(COASTING, "realtime")
+    bench.reach(0.1)  # a service that is still preparing may have let its lease lapse
     with RigClient(bench.cluster.address, credentials(folder, token)) as client:
         for operate in (*operations(client, bench.scenario), client.stop):
             with pytest.raises(RigError, match=cause):
@@ -73,7 +74,7 @@ def test_only_the_operators_token_moves_anything(bench, folder, token, cause):
     controller = eventually(lambda: bench.cluster.node(bench.cluster.children["deceleration"])).address
     with RigClient(controller, credentials(folder, token)) as client, pytest.raises(RigError, match=cause):
         client.tune("deceleration", {"law": "open"})
-    assert bench.reach(0.1).demand.traction == 0
+    assert bench.reach(bench.client.status().time + 0.1).demand.traction == 0
     assert bench.client.tune("deceleration", {})["law"] == "profile"
 
 

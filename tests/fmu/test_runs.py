@@ -81,6 +81,7 @@ def test_fmpy_finds_the_example_valid_and_runs_it(tmp_path, version):
 
 
 @pytest.mark.slow
+@pytest.mark.starts_a_rig
 def test_lockstep_and_replay_agree_with_inline(tmp_path):
     rule = made(tmp_path / "rule.fmu", RULE_MEMBERS, RULE)
     run = Rig("lockstep").run("leaf-stop", SLIDE, laws={"slide": rule}, out=tmp_path / "run")
@@ -93,6 +94,7 @@ def test_lockstep_and_replay_agree_with_inline(tmp_path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("clock", "kind"), [("inline", "crash"), ("lockstep", "crash"), ("realtime", "hang")])
+@pytest.mark.starts_a_rig
 def test_a_breakdown_leaves_the_command_its_report(tmp_path, clock, kind):
     words = ["run", "leaf-stop", f"--clock={clock}", "--json", *sets([*SLIDE_SET, "until=8 s", *ANY_TIMING])]
     done = railhil(*words, f"--law=slide={breaking(tmp_path, kind)}", cwd=tmp_path)
@@ -117,6 +119,7 @@ def test_a_sweep_goes_on_after_a_crash_and_reaches_parameters(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.starts_a_rig
 def test_tune_reaches_a_running_fmu(tmp_path):
     obedient = made(
         tmp_path / "obedient.fmu", RULE_MEMBERS, "for (int n = 0; n < AXLES; n++) unit->valve[n] = unit->limit;"
@@ -134,7 +137,9 @@ def test_tune_reaches_a_running_fmu(tmp_path):
 def test_the_example_takes_the_slide_programme(tmp_path):
     example = pack(EXAMPLE / "slide.c", tmp_path / "slide.fmu")
     summary = json.loads(
-        railhil("test", "slide-protection", f"--law=slide={example}", "--json", cwd=tmp_path, timeout=900).stdout
+        railhil(
+            "test", "slide-protection", f"--law=slide={example}", "--json", "--jobs=1", cwd=tmp_path, timeout=900
+        ).stdout
     )
     assert len(summary["runs"]) == 21 and not [run for run in summary["runs"] if run["status"] == "rig failed"]
     assert all(run["status"] == "passed" for run in summary["runs"] if run["case"] in ("dry", "low-adhesion"))

@@ -127,6 +127,7 @@ def test_doubts_are_refused_with_their_place(read, text, message):
         read(text)
 
 
+@pytest.mark.slow
 def test_memory_grows_far_slower_than_the_samples(tmp_path, monkeypatch):
     monkeypatch.setattr(rows, "CHUNK_CHARACTERS", 2**16)
     path, peaks = tmp_path / "log.csv", []

@@ -21,6 +21,7 @@ def test_every_shipped_file_fits_its_schema_as_written_and_as_resolved(kind):
         assert not validator.is_valid(data | {"colour": "red"})
 
 
+@pytest.mark.slow
 def test_new_files_work_together_and_replace_nothing(tmp_path):
     for kind in ("train", "scenario"):
         assert railhil("new", kind, f"{kind}.yaml", cwd=tmp_path).returncode == 0

@@ -24,7 +24,7 @@ ROLES = {"slide-protection": "slide", "brake-performance": "deceleration", "trac
     [*((name, train) for name in list(ROLES)[:2] for train in ("emu-2car", "emu-6car")), ("traction", "eh200")],
 )
 def test_the_built_in_laws_pass(programme, train, tmp_path):
-    done = railhil("test", programme, "--json", *sets([f"train={train}"]), cwd=tmp_path, timeout=900)
+    done = railhil("test", programme, "--json", "--jobs=1", *sets([f"train={train}"]), cwd=tmp_path, timeout=900)
     summary = json.loads(done.stdout)
     assert (done.returncode, summary["findings"], summary["warnings"]) == (0, [], [])
 
@@ -57,6 +57,6 @@ def test_a_flawed_law_fails_for_the_right_reason(programme, law, case, figure, t
     (tmp_path / "part.yaml").write_text(yaml.safe_dump(data, sort_keys=False))
     train = ["train=emu-6car"] * (law == "ForgetsRegeneration")
     planned = plan(str(tmp_path / "part.yaml"), train, laws={ROLES[programme]: f"{flawed_laws.__file__}:{law}"})
-    summary = judge(planned, run_test(planned, tmp_path / "out", Runner("inline"), None, lambda text: None))
+    summary = judge(planned, run_test(planned, tmp_path / "out", Runner("inline"), 1, lambda text: None))
     assert all(run.built_in_passed for run in summary.runs)
     assert figure in [finding.key for finding in summary.findings], summary.findings

@@ -10,7 +10,7 @@ from support import flawed_laws
 from support.browser import chromium, opened_report
 from support.rigs import ANY_TIMING, RAILHIL, eventually, railhil, sets
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.starts_a_rig]
 
 PROGRAMME = """
 format: 1

@@ -6,9 +6,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from railhil.control.roles import check_law
+from railhil.control.roles import check_fmus_fit
 from railhil.errors import InputError, RigError
-from railhil.fmu import names_an_fmu
 from railhil.model.scenario import Scenario
 from railhil.v1 import frames_pb2 as pb
 from railhil_lab.client import RigClient
@@ -57,9 +56,7 @@ class Runner:
                 "a rig that is already up runs its own laws; start its service with `railhil serve ROLE --law`"
             )
         self._check_boards(scenario)
-        for role, law in self.laws.items():
-            if names_an_fmu(law):
-                check_law(role, law, scenario.nominal)
+        check_fmus_fit(self.laws, scenario.nominal)
 
     def run(self, scenario: Scenario, out: Path | None = None, overwrite: bool = False) -> tuple[Result, Path]:
         self.check(scenario)

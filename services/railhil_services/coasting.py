@@ -11,7 +11,7 @@ def coasting_sensors(layout: Layout, speed: float) -> Sensors:
     by_axle, by_car = np.zeros(layout.axles), np.zeros(layout.cars)
     sensors = Sensors(by_axle + speed, by_car, by_axle, by_car[1:], by_axle, layout.car_mass, True)
     if supply := layout.train.air_supply:
-        start = supply.compressor.cut_in if supply.start_pressure is None else supply.start_pressure
+        start = supply.pressure_at_start
         sensors.reservoir_pressure = by_car + start
         if layout.train.brake_pipe and (flow := layout.train.brake_pipe.flow):
             sensors.reservoir_pressure[layout.car_charges_from_pipe] = min(start, flow.pressure)

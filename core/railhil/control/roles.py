@@ -2,6 +2,7 @@
 
 import pkgutil
 import sys
+from collections.abc import Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,23 +29,30 @@ CONTROLLERS = {
 LAWS = CONTROLLERS | {"estimator": Role("railhil.control.estimator:LiveEstimator", Estimate)}
 
 
-def check_law(role: str, name: str, nominal: Nominal | None = None) -> list[Path]:
-    """Shows a mistake before any run, and gives the law's files. With `nominal`, an FMU must fit that train."""
+def check_law(role: str, name: str) -> list[Path]:
+    """Shows a mistake before any run, and gives the law's files."""
     if name.startswith(OUTSIDE):
         return []
     if not names_an_fmu(name):
         file = getattr(sys.modules.get(load_law(name).__module__), "__file__", None)
         return [Path(file)] if file else []
     from railhil.fmu.bound import BoundFmu
-    from railhil.fmu.fitting import Fitting
     from railhil.fmu.library import require_library
 
     bound = BoundFmu(name, role)
-    if nominal is None:
-        require_library(bound.fmu)
-    else:
-        Fitting(bound, Layout(nominal.train), nominal.period, getattr(nominal.control, role).parameters)
+    require_library(bound.fmu)
     return bound.files
+
+
+def check_fmus_fit(laws: Mapping[str, str], nominal: Nominal) -> None:
+    """Raises InputError for an FMU among `laws` that cannot serve this train."""
+    for role, name in laws.items():
+        if names_an_fmu(name):
+            from railhil.fmu.bound import BoundFmu
+            from railhil.fmu.fitting import Fitting
+
+            parameters = getattr(nominal.control, role).parameters
+            Fitting(BoundFmu(name, role), Layout(nominal.train), nominal.period, parameters)
 
 
 def build_law(role: str, nominal: Nominal, own: str | None = None) -> Law:

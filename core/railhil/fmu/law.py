@@ -22,7 +22,6 @@ class FmuLaw:
         self._process = FmuProcess(fitting, period, partial(_log, self.events, role))
         self._feeder = Feeder(fitting, layout, self._process.inputs)
         self._collector = Collector(fitting, layout, self._process.outputs)
-        self.close = self._process.close
 
     def step(self, state: State) -> Any:
         self._feeder.feed(state)

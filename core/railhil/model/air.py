@@ -54,6 +54,10 @@ class AirSupply(Model):
     start_pressure: AirPressure | None = None  # if left out, cut_in: the least that a healthy train has
     compressor: Compressor = Field(default_factory=Compressor)
 
+    @property
+    def pressure_at_start(self) -> float:
+        return self.compressor.cut_in if self.start_pressure is None else self.start_pressure
+
 
 class DriversValve(Model):
     """It empties and fills the pipe through holes, whose bores are published."""

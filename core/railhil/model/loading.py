@@ -71,12 +71,16 @@ def parse_scenario(text: str, source: str = "scenario", overrides: Iterable[str]
     return _resolve(with_keys(parse_document(text, source)), None, list(overrides))
 
 
+def key_of(override: str) -> str:
+    return override.partition("=")[0].strip()
+
+
 def _resolve(document: Document, folder: Path | None, overrides: list[str]) -> Scenario:
-    replaced = {override.partition("=")[0].strip() for override in overrides}
+    replaced = {key_of(override) for override in overrides}
     _expand(document, folder, [kind for kind in _REFERENCES if kind not in replaced])
     for override in overrides:
         _override(document, override)
-        _expand(document, Path(), [kind for kind in _REFERENCES if override.partition("=")[0].strip() == kind])
+        _expand(document, Path(), [kind for kind in _REFERENCES if key_of(override) == kind])
     _read_profiles(document, folder, replaced)
     io = document.data.get("io")
     if folder is not None and isinstance(io, dict) and isinstance(name := io.get("map"), str):

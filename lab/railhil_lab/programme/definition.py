@@ -11,9 +11,9 @@ from typing import Literal
 from railhil.control.custom import OUTSIDE
 from railhil.control.roles import check_law
 from railhil.errors import InputError
-from railhil.model.loading import builtins, locate
+from railhil.model.loading import builtins, key_of, locate
 from railhil.model.scenario import Scenario
-from railhil_lab.programme.expanding import Expansion, Run, expand, key_of
+from railhil_lab.programme.expanding import Expansion, Run, expand
 from railhil_lab.sweep.campaign import Campaign
 from railhil_services.boards.wiring import load_plan
 
@@ -88,8 +88,9 @@ def plan(
 
     built_in = {}
     general = [each for each in overrides if key_of(each).split(".")[0] not in _OF_THE_UNIT]
-    if laws or rig or on_boards or len(general) < len(overrides):
-        ours = {run.name: run.scenario for run in expand(programme, general).runs}
+    unit_has_settings = len(general) < len(overrides)
+    if laws or rig or on_boards or unit_has_settings:
+        ours = {run.name: run.scenario for run in (expand(programme, general) if unit_has_settings else expansion).runs}
         on_the_twin = {"source": None, "io": None, "switches": ()}
         built_in = {n: ours[run.name].model_copy(update=on_the_twin) for n, run in enumerate(expansion.runs)}
     test = UnitTest(

@@ -16,7 +16,7 @@ from railhil.errors import InputError
 from railhil.model import units
 from railhil.model.document import Document, Key
 from railhil.model.expectations import METRICS, Expectation, Figure
-from railhil.model.loading import locate, put, read_named, scenario_from
+from railhil.model.loading import key_of, locate, put, read_named, scenario_from
 from railhil.model.programme import Criterion, Programme
 from railhil.model.scenario import Scenario
 from railhil_lab.programme.adapting import Adapter, Lacking
@@ -73,10 +73,6 @@ def expand(name: str | Path, overrides: Sequence[str] = ()) -> Expansion:
     return _Expander(locate("programme", name, Path()), overrides).expansion()
 
 
-def key_of(override: str) -> str:
-    return override.partition("=")[0].strip()
-
-
 class _Expander:
     def __init__(self, path: Path, overrides: Sequence[str]) -> None:
         self._document, self._folder, self._overrides = read_named(path), path.parent, overrides
@@ -112,8 +108,7 @@ class _Expander:
     def _add(self, case: str, choices: Sequence[_Choice]) -> None:
         settings = _settings(self._programme.cases[case].settings, ("cases", case, "set"))
         settings += [setting for choice in choices for setting in choice.settings]
-        train = self._train(settings)
-        adapter = Adapter(scenario_from(copy.deepcopy(train), self._folder).train)
+        train, adapter = self._train(settings)
         try:
             adapter.require(self._programme.cases[case].needs)
             scenario, comparisons = self._resolved(case, train, settings, adapter)
@@ -129,14 +124,14 @@ class _Expander:
             raise self._document.error(("cases", case), f"two runs would be called '{run.name}'; name the choices")
         self._found.runs.append(run)
 
-    def _train(self, settings: list[_Setting]) -> Document:
+    def _train(self, settings: list[_Setting]) -> tuple[Document, Adapter]:
         """A scenario of nothing but this run's train, which the rest may then ask about."""
         shared = self._part({key: value for key, value in self._programme.scenario.items() if key == "train"})
         for setting in settings:
             if setting.dotted == "train":
                 self._put(shared, setting)
-        scenario_from(shared, self._folder, [each for each in self._overrides if key_of(each).split(".")[0] == "train"])
-        return shared
+        overrides = [each for each in self._overrides if key_of(each).split(".")[0] == "train"]
+        return shared, Adapter(scenario_from(shared, self._folder, overrides).train)
 
     def _resolved(
         self, case: str, train: Document, settings: list[_Setting], adapter: Adapter

@@ -8,10 +8,9 @@ from collections.abc import Sequence
 from typing import Literal
 
 from railhil.control.custom import OUTSIDE
-from railhil.control.roles import check_law
+from railhil.control.roles import check_fmus_fit, check_law
 from railhil.errors import InputError, SpellingError
-from railhil.fmu import names_an_fmu
-from railhil.model.loading import load_scenario
+from railhil.model.loading import key_of, load_scenario
 from railhil_lab import laws
 from railhil_lab.sweep.campaign import Campaign
 from railhil_lab.sweep.contents import lasting_text
@@ -52,7 +51,7 @@ class Sweep(Campaign, frozen=True):
             else:
                 values[each.key] = each.at(self._share(sample, each.key))
         values = dict(reversed(values.items()))
-        if not any(override.partition("=")[0].strip() == "seed" for override in self.overrides):
+        if not any(key_of(override) == "seed" for override in self.overrides):
             values.setdefault("seed", str(int(self._share(sample, "seed") * 2**31)))
         return values
 
@@ -126,9 +125,7 @@ def _valid_case(sweep: Sweep) -> dict[str, str]:
 def _resolved(sweep: Sweep, values: dict[str, str]) -> str | InputError:
     try:
         scenario = load_scenario(sweep.scenario, sweep.settings(values))
-        for role, law in sweep.laws.items():
-            if names_an_fmu(law):
-                check_law(role, law, scenario.nominal)
+        check_fmus_fit(sweep.laws, scenario.nominal)
     except InputError as error:
         message = str(error)
         for each in sweep.parameters:

@@ -45,7 +45,7 @@ class DeadEnd:
         if pipe and pipe.flow:  # the pipe has to recharge every reservoir on its way
             self._pipe_time = max(self._pipe_time, 10 * float(Layout(scenario.train).release_lag.max()))
         self._dwell = scenario.dwell if scenario.driver == "fastest" else 0.0
-        rails = [scenario.rail, *(fault.rail for fault in scenario.faults if fault.rail)]
+        rails = scenario.rails
         changes = [section.start for section in scenario.track.profile[1:]]
         changes += [stretch.start for rail in rails for stretch in rail[1:]]
         changes += [part.profile[end][0] for rail in rails for part in rail if part.profile for end in (0, -1)]

@@ -91,7 +91,7 @@ class Reservoirs:
 
         self.records = reservoirs = np.zeros(layout.cars + layout.has_flowing_pipe, _RESERVOIR)
         reservoirs["volume"], reservoirs["on_compressor"] = supply.main_reservoir_volume, 1
-        reservoirs["pressure"] = supply.compressor.cut_in if supply.start_pressure is None else supply.start_pressure
+        reservoirs["pressure"] = supply.pressure_at_start
         cars = reservoirs[: layout.cars]
         cars["volume"] = layout.per_car(lambda vehicle: vehicle.brake.reservoir_volume or supply.reservoir_volume)
         cars["first_axle"], cars["end_axle"] = layout.car_first_axle, layout.car_first_axle + layout.car_axles

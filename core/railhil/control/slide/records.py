@@ -3,9 +3,8 @@
 import numpy as np
 
 from railhil.compiling import Records, record
+from railhil.model.air import ATMOSPHERE
 from railhil.model.layout import Layout
-
-_ATMOSPHERE = 101_325.0  # Pa
 
 TRAIN = record(
     """
@@ -43,7 +42,7 @@ def axle_records(layout: Layout, period: float) -> Records:
     axles["fill_share"] = share_in_a_tick(layout.brake_lag)
     axles["vent_share"] = share_in_a_tick(layout.per_axle(lambda vehicle: vehicle.brake.vent_lag))
     volume = layout.per_axle(lambda vehicle: vehicle.brake.cylinder_volume)
-    axles["air_per_vent"] = axles["vent_share"] * volume / _ATMOSPHERE
+    axles["air_per_vent"] = axles["vent_share"] * volume / ATMOSPHERE
     axles["service_pressure"] = layout.service_pressure
     axles["independent_pressure"] = layout.independent * layout.service_pressure
     axles["pipe_weight"] = layout.inertia / layout.inertia.sum() / layout.service_pressure

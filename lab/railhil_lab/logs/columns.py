@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from railhil.errors import InputError, suggestion
 from railhil.model.units import GRAVITY, factor, normalise
+from railhil_lab.logs.log import OPTIONAL
 
 # For each kind of channel: its SI unit, and the unit that messages suggest.
 _UNITS = {
@@ -18,10 +19,18 @@ _UNITS = {
     "accel": ("m/s2", "m/s2"),
     "coupler": ("N", "kN"),
     "cylinder": ("Pa", "kPa"),
+    "brake_demand": ("m/s2", "m/s2"),
+    "brake_handle": ("", "%"),
+    "emergency": ("", ""),
+    "traction_demand": ("", "%"),
+    "pipe_pressure": ("Pa", "kPa"),
+    "position": ("m", "m"),
 }
 _CHANNEL = re.compile(r"(time|date|speed|gradient)|(accel|coupler|cylinder)(\d{1,6})")
 _NAME_AND_UNIT = re.compile(r"(.*?)(?:\[(.*)\]|\((.*)\))", re.DOTALL)
 _OTHER_NAMES = {"timestamp": "time", "datetime": "time", "date/time": "time"}
+_OPTIONAL = {name.replace("_", ""): name for name in OPTIONAL}
+_OPTIONAL |= {"demandbrake": "brake_demand", "demandemergency": "emergency", "demandtraction": "traction_demand"}
 # Spellings that are safe here, where the kind of quantity is known. Mega and milli are never guessed from case.
 _SPELLINGS = {unit.lower(): unit for unit in ("s", "km/h", "m/s", "m/s2", "m/s^2", "kN", "kPa", "bar", "permille")}
 _SPELLINGS |= {"\u03bcs": "us", "msec": "ms", "\u79d2": "s", "o/oo": "permille", "per mille": "permille"}
@@ -42,10 +51,12 @@ class Column(NamedTuple):
 
     def scale(self) -> float:
         """What turns this column's numbers into SI. Raises ValueError."""
-        kind = self.channel.partition("_")[0]
+        kind = self.channel.rstrip("_0123456789")
         si_unit, usual = _UNITS[kind]
         name = ("-" if self.sign < 0 else "") + _name_and_unit(self.header)[0]
         fix = f"give its unit like {option(self.channel, f'{name} [{usual}]')}"
+        if not self.unit and not si_unit:
+            return self.sign
         if not self.unit:
             raise ValueError(f"column '{self.header}' has no unit; {fix}")
         if kind == "accel" and self.unit.lower() == "g":
@@ -154,7 +165,7 @@ def _bare(cell: str) -> str:
 def _channel(name: str) -> str | None:
     key = _key(name).removeprefix("#")
     match = _CHANNEL.fullmatch(_OTHER_NAMES.get(key, key))
-    return None if match is None else match[1] or f"{match[2]}_{int(match[3])}"
+    return _OPTIONAL.get(key) if match is None else match[1] or f"{match[2]}_{int(match[3])}"
 
 
 def _matches(mapping: Mapping, headers: Sequence[str]) -> list[int]:
@@ -171,6 +182,6 @@ def _matches(mapping: Mapping, headers: Sequence[str]) -> list[int]:
 def _beyond_train(channel: str, cars: int) -> str | None:
     kind, _, number = channel.partition("_")
     count, things = (cars - 1, "couplers") if kind == "coupler" else (cars, "cars")
-    if number and not 1 <= int(number) <= count:
+    if number.isdigit() and not 1 <= int(number) <= count:
         return f"there is no {channel}: the train has {count} {things}, counted from 1"
     return None

@@ -1,8 +1,16 @@
-"""A running test's log, ready for the estimator."""
+"""A running test's log, ready for the estimator and the twin."""
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from railhil.frames import Floats
+
+OPTIONAL = ("brake_demand", "brake_handle", "emergency", "traction_demand", "pipe_pressure", "position")
+
+
+def _not_logged() -> Floats:
+    return np.empty(0)
 
 
 @dataclass
@@ -19,4 +27,15 @@ class Log:
     cylinder_pressure: Floats  # a column a car
     reversals: dict[str, str] = field(default_factory=dict)  # for each channel, the option that turns it round
     notes: list[str] = field(default_factory=list)  # what a person should know about how it was read
-    complete: bool = True  # no line was cut off, and no channel has a gap
+    complete: bool = True  # no line was cut off, and no channel that is used has a gap
+    brake_demand: Floats = field(default_factory=_not_logged)  # m/s2
+    brake_handle: Floats = field(default_factory=_not_logged)  # share of full service
+    emergency: Floats = field(default_factory=_not_logged)  # 0 or 1, and between them in the period of a change
+    traction_demand: Floats = field(default_factory=_not_logged)  # share of full power
+    pipe_pressure: Floats = field(default_factory=_not_logged)  # Pa, at the driver's valve
+    position: Floats = field(default_factory=_not_logged)  # m
+
+    def __post_init__(self) -> None:
+        for name in OPTIONAL:
+            if not len(getattr(self, name)):
+                setattr(self, name, np.full(len(self.speed), np.nan))

@@ -11,7 +11,7 @@ from railhil.errors import InputError
 from railhil.frames import Floats
 from railhil.model.text import detect_encoding
 from railhil_lab.logs.columns import parse_mappings
-from railhil_lab.logs.log import Log
+from railhil_lab.logs.log import OPTIONAL, Log
 from railhil_lab.logs.means import NO_VALUES, PeriodMeans, whole_periods
 from railhil_lab.logs.rows import Chunk, Rows
 from railhil_lab.logs.table import Table, find_decimal, find_table
@@ -144,4 +144,5 @@ def _average(chunks: Iterable[Chunk], table: Table, cars: int, period: float, no
         reversals={column.channel: column.reversal() for column in table.channels},
         notes=notes,
         complete=set(alike) <= {NO_VALUES},
+        **{name: series(name) for name in OPTIONAL},
     )

@@ -101,8 +101,8 @@ def test_one_operator_holds_the_rig_but_any_may_make_it_safe(bench, folder):
 
 @pytest.mark.slow
 def test_floods_and_oversized_messages_are_refused_and_the_run_is_the_same(bench, folder):
-    overrides = [*SHORT_STOP, "until=3 s"]
-    bench.start(overrides)
+    bench.start([*SHORT_STOP, "until=never"])  # one that ends by itself might not outlast the flood
+    bench.reach(0.5)
     watcher = credentials(folder, "watcher-token")
     with watcher.dial(bench.cluster.address) as channel:
         stub, operator = (
@@ -116,7 +116,10 @@ def test_floods_and_oversized_messages_are_refused_and_the_run_is_the_same(bench
         codes = [call.code().name for call in calls]
     # gRPC itself turns most of them away, as UNAVAILABLE, before they reach Python.
     assert set(codes) <= {"UNAUTHENTICATED", "RESOURCE_EXHAUSTED", "UNAVAILABLE"}
-    assert bench.finish().digest == simulate("service-stop", overrides).digest
+    bench.client.stop()
+    flooded = bench.finish()
+    as_long = f"until={(flooded.ending.ticks - 1) * bench.scenario.period} s"
+    assert flooded.digest == simulate("service-stop", [*SHORT_STOP, as_long]).digest
     refused = sum(sample.value for sample in bench.scrape("gateway") if sample.name == "railhil_rpcs_refused_total")
     assert refused >= codes.count("UNAUTHENTICATED") > 0
 

@@ -94,14 +94,16 @@ def test_bad_requests_are_refused_with_their_cause(bench):
 
 
 def test_a_pause_trips_no_watchdog(bench):
-    bench.start([*COASTING, "until=2 s"], "realtime")
+    bench.start(COASTING, "realtime")
     bench.reach(0.1)
     bench.client.pause()
     held = eventually(lambda: (status := bench.client.status()).run.phase == PHASE_PAUSED and status)
     for _ in zip(range(4), bench.client.watch("plant", WATCHDOG_TIME), strict=False):
         assert bench.client.status().tick == held.tick
     bench.client.pause(False)
-    assert bench.finish().ending == ("time", "", 201)
+    bench.reach(held.time + 0.5)
+    bench.client.stop()
+    assert bench.finish().passed  # every tick is there, and no watchdog has tripped
 
 
 def test_watchers_cannot_starve_health_checks(bench):

@@ -81,6 +81,14 @@ def test_it_resumes_after_ctrl_c_and_replaces_nothing_unasked(folder):
     assert json.loads(railhil(*words, "--overwrite", cwd=folder).stdout)["runs"] == summary_in(folder / "ours")["runs"]
 
 
+def test_a_limit_on_timing_is_judged_like_any_other(folder):
+    limits = sets(["expect.late_ticks.max=0", "expect.ticks.min=10"])
+    done = railhil("test", "p.yaml", "--out=timed", *limits, cwd=folder)
+    assert done.returncode == 1 and "Late ticks could not be measured" in done.stdout  # inline has no deadlines
+    judged = {each["key"]: each["passed"] for each in summary_in(folder / "timed")["runs"][0]["criteria"]}
+    assert judged == {"max_lock_time_s": True, "late_ticks": False, "ticks": True}
+
+
 def test_a_law_that_breaks_down_is_a_failure_of_the_rig_as_in_a_run(folder):
     (folder / "law.py").write_text("class Law:\n    def __init__(self, *_): ...\n    def step(self, state): 1 / 0\n")
     done = railhil("test", "p.yaml", "--law=slide=law.py:Law", cwd=folder)

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel
 
-from railhil.model.expectations import METRICS, Expectation, Figure
+from railhil.model.expectations import FIGURES, Expectation, Figure
 from railhil_lab.programme.definition import Plan
 from railhil_lab.programme.expanding import Comparison
 from railhil_lab.programme.running import Outcome, folder_of
@@ -15,8 +15,8 @@ from railhil_lab.report.figures import limits, shown
 from railhil_lab.sweep.caveats import of_runs
 from railhil_lab.sweep.records import Record
 
-BY_KEY = {figure.key: figure for figure in METRICS.values()}
-_NAMES = {figure.key: name for name, figure in METRICS.items()}
+BY_KEY = {figure.key: figure for figure in FIGURES.values()}
+_NAMES = {figure.key: name for name, figure in FIGURES.items()}
 
 Value = int | float | list[int] | None
 
@@ -150,8 +150,7 @@ def _judged(plan: Plan, number: int, theirs: list[Record], ours: list[Record]) -
 def _criteria(plan: Plan, number: int, records: list[Record]) -> list[Judgement]:
     run, record, judged = plan.runs[number], records[number], []
     for wanted in run.scenario.expectations:
-        if (key := wanted.figure.key) not in BY_KEY:
-            continue
+        key = wanted.figure.key
         value, passed = record.metrics.get(key), record.ran and key not in record.missed
         bounds = {
             "min": wanted.minimum,

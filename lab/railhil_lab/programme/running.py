@@ -122,8 +122,11 @@ def _record(job: _Job, result: Result) -> Record:
     (job.folder / SCENARIO).write_text(job.scenario + "\n", encoding="utf-8")
     record = record_of(result, job.fingerprint, job.number)
     notes = [*result.warnings, *_who_was_tested(result)]
-    # Such a run says nothing about the unit, so it is run again when the test is resumed.
-    return record.model_copy(update={"warnings": notes} | ({"status": "crashed"} if result.rig_failure else {}))
+    # The loop's timing is no metric, but a scenario may set limits on it too.
+    metrics = {check.expectation.figure.key: check.value for check in result.checks} | record.metrics
+    # A failed rig says nothing about the unit, so that case is run again when the test is resumed.
+    status = "crashed" if result.rig_failure else record.status
+    return record.model_copy(update={"warnings": notes, "metrics": metrics, "status": status})
 
 
 def _who_was_tested(result: Result) -> list[str]:

@@ -128,6 +128,10 @@ class TimingLimits(Model):
     fail_safe_time: u.Time = 0.5  # in all, where the scenario did not script it
 
 
+class RecordingSettings(Model):
+    rate: Annotated[u.Frequency, Field(ge=1, le=2000)] | None = None  # if left out, the scenario's
+
+
 class Scenario(Model):
     format: Format
     name: str = "scenario"
@@ -149,11 +153,17 @@ class Scenario(Model):
     until: Until = "stopped"
     time_limit: Annotated[u.Time, u.POSITIVE] | None = None  # for `until: stopped`
     timing: TimingLimits = Field(default_factory=TimingLimits)
+    recording: RecordingSettings = Field(default_factory=RecordingSettings)
     expect: dict[str, Limits] = Field(default_factory=dict)
 
     @property
     def period(self) -> float:
         return 1 / self.rate
+
+    @property
+    def recording_stride(self) -> int:
+        """The ticks from one to the next of those that are recorded whatever happens."""
+        return round(self.rate / (self.recording.rate or self.rate))
 
     @property
     def nominal(self) -> Nominal:
@@ -197,6 +207,13 @@ class Scenario(Model):
         points = sum(len(stretch.profile or ()) for rail in self.rails for stretch in rail)
         if points > MAX_POINTS:
             raise problem(f"all profiles together have {points:,} points, and the limit is {MAX_POINTS:,}", "rail")
+        return self
+
+    @model_validator(mode="after")
+    def _records_whole_ticks(self) -> Self:
+        if (rate := self.recording.rate) and abs(rate * self.recording_stride / self.rate - 1) > 1e-4:
+            cause = f"should be the scenario's rate of {self.rate:g} Hz divided by a whole number"
+            raise problem(f"{cause}, such as {self.rate / max(self.recording_stride, 1):g} Hz", "recording", "rate")
         return self
 
     @model_validator(mode="after")

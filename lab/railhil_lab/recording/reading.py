@@ -1,7 +1,7 @@
-"""Reading recordings, including those that are cut short or damaged, and writing one without a recorder."""
+"""Reading recordings, including those that are cut short or damaged."""
 
 import contextlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -9,18 +9,15 @@ from google.protobuf.message import DecodeError
 
 from railhil.control.roles import LAWS
 from railhil.errors import InputError
-from railhil.frames import Actuation, Event, State
+from railhil.frames import Actuation, State
 from railhil.model.loading import parse_scenario
 from railhil.model.scenario import Scenario
 from railhil.truth import Truth
 from railhil.v1 import frames_pb2 as pb
-from railhil.wire import Encoder, from_message
-from railhil_lab.container import Damage, Frame, begins_as_mcap, frames_in, is_whole
+from railhil.wire import from_message
+from railhil_lab.container import Damage, Frame, begins_as_mcap, frames_in
 from railhil_lab.ticks import Ending, Happening, Item, Tick
-from railhil_services.recorder.file import RecordingFile
 from railhil_services.runtime.streams import READ_AS
-
-__all__ = ["DAMAGE", "GAP", "RECORDING", "Recording", "is_recording", "is_whole", "join_segments", "recorded"]
 
 RECORDING = "run.mcap"
 DAMAGE, GAP = "damage", "gap"  # kinds of event
@@ -88,10 +85,10 @@ class _Reading:
         if self._damage:  # what follows the first is often only its echo
             newest, damage = self._damage[0]
             newest = min(newest, self._expected - 1)
-            yield _damage(newest, f"the recording {damage.what}, {_after(newest, self._period)}")
+            yield _damage(newest, f"the recording {damage.what}, {after(newest, self._period)}")
         elif ending is None:
             newest = self._expected - 1
-            yield _damage(newest, f"the recording ends before the run did, {_after(newest, self._period)}")
+            yield _damage(newest, f"the recording ends before the run did, {after(newest, self._period)}")
         if self._unreadable:
             (tick, stream), more = min(self._unreadable), len(self._unreadable) - 1
             text = f"the recording's {stream} frame of tick {tick} ({tick * self._period:.2f} s) cannot be read"
@@ -143,11 +140,11 @@ def _damage(tick: int, text: str) -> Happening:
     return Happening(max(tick, 0), DAMAGE, "recorder", text)
 
 
-def _after(tick: int, period: float) -> str:
+def after(tick: int, period: float) -> str:
     return "before its first tick" if tick < 0 else f"after tick {tick} ({tick * period:.2f} s)"
 
 
-def _announcement(frame: Frame) -> pb.Run | None:
+def announcement(frame: Frame) -> pb.Run | None:
     with contextlib.suppress(DecodeError):
         return pb.Run.FromString(frame.data) if frame.stream == "scenario" else None
     return None
@@ -158,7 +155,7 @@ def _first_announcement(path: Path) -> pb.Run:
     for frame in frames_in(path):
         if isinstance(frame, Damage):
             damage = damage or frame
-        elif run := _announcement(frame):
+        elif run := announcement(frame):
             return run
     if damage and begins_as_mcap(path):
         raise InputError(f"{path}: {damage.what}, before its scenario, so nothing in it can be read")
@@ -167,64 +164,3 @@ def _first_announcement(path: Path) -> pb.Run:
 
 def is_recording(path: Path) -> bool:
     return begins_as_mcap(path) if path.is_file() else path.is_dir()
-
-
-def join_segments(segments: Sequence[Path], run: pb.Run, period: float, target: Path) -> None:
-    """One indexed file from the recorder's. If they lack the run's end, `run` supplies it.
-
-    A segment's damage is kept as an event, because the new file itself is sound.
-    """
-    if len(segments) == 1 and not run.failure and _sound_to_the_end(segments[0]):
-        segments[0].replace(target)
-        return
-    newest, ended = -1, False
-    with contextlib.closing(RecordingFile(target, run, period)) as file:
-        for number, segment in enumerate(segments, start=1):
-            told = False
-            for frame in frames_in(segment):
-                if isinstance(frame, Frame):
-                    announced = _announcement(frame)
-                    if announced is None or announced.phase == pb.PHASE_ENDED:
-                        file.write(*frame)
-                        newest, ended = max(newest, frame.tick), ended or announced is not None
-                elif not told:
-                    told, tick = True, max(newest, 0)
-                    text = f"the recording lacks some of part {number}, which {frame.what}, {_after(newest, period)}"
-                    event = Encoder("recorder").encode(Event(DAMAGE, "recorder", text), run.run_id, tick)
-                    file.write("events", tick, event)
-        if not ended:
-            file.write("scenario", max(newest, 0), run.SerializeToString())
-
-
-def _sound_to_the_end(segment: Path) -> bool:
-    ended = False
-    for frame in frames_in(segment):
-        if isinstance(frame, Damage):
-            return False
-        if frame.stream == "scenario" and (run := _announcement(frame)):
-            ended |= run.phase == pb.PHASE_ENDED
-    return ended
-
-
-def recorded(items: Iterable[Item], scenario: Scenario, path: Path) -> Iterator[Item]:
-    """Passes an inline run's items on, and writes them as the recorder would."""
-    run = pb.Run(run_id="inline", phase=pb.PHASE_RUNNING, clock="inline", scenario=scenario.to_json())
-    file, encoder = RecordingFile(path, run, scenario.period), Encoder("inline")
-
-    def write(stream: str, tick: int, frame: Any) -> None:
-        file.write(stream, tick, encoder.encode(frame, run.run_id, tick))
-
-    try:
-        for item in items:
-            if isinstance(item, Tick):
-                for stream, frame in ({name: getattr(item, name) for name in _FRAMES} | item.commands).items():
-                    if frame is not None:
-                        write(stream, item.index, frame)
-            elif isinstance(item, Happening):
-                write("events", item.tick, Event(item.kind, item.role, item.text))
-            else:
-                run.phase, run.outcome, run.failure, run.ticks = pb.PHASE_ENDED, *item
-                file.write("scenario", item.ticks, run.SerializeToString())
-            yield item
-    finally:
-        file.close()

@@ -179,6 +179,39 @@ tests:
         exp_samples:
           - {labels: '{alertname="RailhilComputeSlow",rig="a",role="slide"}', value: 1}
 
+  - name: a plant at 1 kHz, with a slide controller that is slow for its 100 Hz, against one that is not
+    interval: 5s
+    input_series:
+      - {series: 'railhil_running{rig="a",role="gateway"}', values: 1+0x12}
+      - {series: 'railhil_running{rig="b",role="gateway"}', values: 1+0x12}
+      - {series: 'railhil_period_seconds_sum{rig="a",role="gateway"}', values: 0+5x12}
+      - {series: 'railhil_period_seconds_sum{rig="b",role="gateway"}', values: 0+5x12}
+      - {series: 'railhil_period_seconds_count{rig="a",role="gateway"}', values: 0+5000x12}
+      - {series: 'railhil_period_seconds_count{rig="b",role="gateway"}', values: 0+5000x12}
+      - {series: 'railhil_ticks_total{rig="a",role="gateway"}', values: 0+5000x12}
+      - {series: 'railhil_ticks_total{rig="b",role="gateway"}', values: 0+5000x12}
+      - {series: 'railhil_late_ticks_total{rig="a",role="gateway"}', values: 0+25x12}
+      - {series: 'railhil_late_ticks_total{rig="b",role="gateway"}', values: 0+2x12}
+      - {series: 'railhil_late_cycles_total{rig="a",role="gateway",service="slide"}', values: 0+25x12}
+      - {series: 'railhil_late_cycles_total{rig="b",role="gateway",service="slide"}', values: 0+2x12}
+      - {series: 'railhil_cycle_seconds{rig="a",role="gateway",service="slide"}', values: 0.01+0x12}
+      - {series: 'railhil_cycle_seconds{rig="b",role="gateway",service="slide"}', values: 0.01+0x12}
+      - {series: 'railhil_stream_lag_frames{rig="a",role="recorder"}', values: 400+0x12}
+      - {series: 'railhil_stream_lag_frames{rig="b",role="recorder"}', values: 45+0x12}
+      - {series: 'railhil_compute_seconds_bucket{rig="a",role="slide",le="0.002"}', values: 0+0x12}
+      - {series: 'railhil_compute_seconds_bucket{rig="b",role="slide",le="0.002"}', values: 0+500x12}
+      - {series: 'railhil_compute_seconds_bucket{rig="a",role="slide",le="0.007"}', values: 0+500x12}
+      - {series: 'railhil_compute_seconds_bucket{rig="b",role="slide",le="0.007"}', values: 0+500x12}
+      - {series: 'railhil_compute_seconds_bucket{rig="a",role="slide",le="+Inf"}', values: 0+500x12}
+      - {series: 'railhil_compute_seconds_bucket{rig="b",role="slide",le="+Inf"}', values: 0+500x12}
+    promql_expr_test:
+      - expr: count without (alertstate, severity, job, instance) (ALERTS{alertstate="firing"})
+        eval_time: 1m
+        exp_samples:
+          - {labels: '{alertname="RailhilComputeSlow",rig="a",role="slide"}', value: 1}
+          - {labels: '{alertname="RailhilTicksLate",rig="a"}', value: 1}
+          - {labels: '{alertname="RailhilStreamLag",rig="a",role="recorder"}', value: 1}
+
   - name: latency at 100 Hz, against the same at 50 Hz
     interval: 5s
     input_series:

@@ -100,7 +100,9 @@ def _fmu(name: str, overrides: list[str]) -> CheckedFmu:
     if binding.train or overrides:
         document = Document({"format": 1} | ({"train": binding.train} if binding.train else {}), name)
         nominal = scenario_from(document, bound.folder, overrides).nominal
-        fitting = Fitting(bound, Layout(nominal.train), nominal.period, getattr(nominal.control, bound.role).parameters)
+        fitting = Fitting(
+            bound, Layout(nominal.train), nominal.period_of(bound.role), getattr(nominal.control, bound.role).parameters
+        )
         summary, warnings = f"a valid {bound.role} FMU for {nominal.train.name}: {in_words(fitting)}", fitting.warnings
     return CheckedFmu.model_construct(**dict(binding), summary=summary, warnings=tuple(warnings))
 

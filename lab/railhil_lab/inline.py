@@ -3,8 +3,9 @@
 import time
 from collections.abc import Callable, Iterator, Mapping
 
+from railhil.control.cycle import Cycle
 from railhil.control.law import failure_event, law_event
-from railhil.control.roles import LAWS, build_law
+from railhil.control.roles import CONTROLLERS, LAWS, build_law
 from railhil.errors import InputError
 from railhil.frames import Timing, TrueMotion
 from railhil.model.faults import Fault
@@ -22,6 +23,7 @@ def run_inline(
     twin, sequencer = Twin(scenario), Sequencer(scenario)
     laws = {role: build_law(role, scenario.nominal, (own or {}).get(role)) for role in LAWS}
     sequencer.events += [law_event(role, name) for role, name in (own or {}).items()]
+    cycles = {role: Cycle(scenario.cycle(role)) for role in LAWS}
     failing: set[str] = set()
     told = [law.events for law in laws.values() if hasattr(law, "events")]
     began = time.perf_counter()
@@ -33,14 +35,17 @@ def run_inline(
         published = time.perf_counter()
         commands = {}
         for role, law in laws.items():
+            if (seen := cycles[role].take(state)) is None:
+                continue
             try:
-                command = law.step(state)
+                command = law.step(seen)
             except Exception as error:  # as in the cluster, a law that fails ends in its fail-safe state
                 command = None
                 if role not in failing:
                     failing.add(role)
                     sequencer.events.append(failure_event(role, error))
-            sequencer.arbiter.offer(role, state.tick, command)
+            if role in CONTROLLERS:
+                sequencer.offer(role, state.tick, command)
             if command is not None:
                 commands[role] = command
         actuation = sequencer.finish(Timing(published - began, 0.0, time.perf_counter() - published))

@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from railhil.control.cycle import Cycle
 from railhil.control.law import LawFailure
 from railhil.control.odometry import Odometry
 from railhil.control.roles import LAWS, build_law
 from railhil.errors import InputError
+from railhil.frames import State
 from railhil.model.control import Nominal
 from railhil.model.layout import Layout
 from railhil.model.signals import BOARDS_IN_CONTROL
@@ -45,7 +47,8 @@ class Replay(NamedTuple):
 def replay(recording: Recording, nominal: Nominal, laws: Mapping[str, str], tolerance: float = 0.0) -> Replay:
     """The loop is open: each law gets the recorded state, whatever it commanded on the tick before."""
     running = {role: build_law(role, nominal, laws.get(role)) for role in LAWS}
-    odometry, on_boards = Odometry(Layout(nominal.train), nominal.period), None
+    period, cycles = recording.scenario.period, _cycles(recording, nominal)
+    odometry, on_boards = Odometry(Layout(nominal.train), period), None
     events: dict[int, list[Happening]] = {}
     compared, found, ticks = dict.fromkeys((ODOMETRY, *LAWS), 0), dict[str, Difference](), 0
     evidence, silences, beyond_a_gap = Evidence(recording.items()), _Silences(), 0
@@ -71,24 +74,33 @@ def replay(recording: Recording, nominal: Nominal, laws: Mapping[str, str], tole
         if was_on_boards not in (None, on_boards):
             odometry.change_sensors()
 
-        today = {role: _stepped(role, law, item) for role, law in running.items() if role not in found}
+        seen = {role: cycle.take(item.state) for role, cycle in cycles.items() if role not in found}
+        today = {role: _stepped(role, running[role], state, item.index) for role, state in seen.items() if state}
         silences.add(item, today)
         today[ODOMETRY] = odometry.step(item.state.sensors, item.state.applied)
         for role, recorded in (item.commands | {ODOMETRY: item.state.motion}).items():
-            if role not in found:
+            if role in today and role not in found:
                 compared[role] += 1
                 if first := next(_differences(recorded, today[role], "", tolerance), None):
                     found[role] = Difference(item.index, role, *first)
 
     # A service that hears of the run's end leaves its last states unanswered, and a cut takes the last answers.
     ragged = recording.run.clock != "inline" or evidence.flaws
-    incomplete, warnings = silences.told(compared, ticks - _RAGGED_END / nominal.period if ragged else ticks)
+    incomplete, warnings = silences.told(compared, ticks - _RAGGED_END / period if ragged else ticks)
     if beyond_a_gap:
         incomplete.append(f"a law cannot be replayed across a gap, so {beyond_a_gap} ticks after tick {ticks} were not")
     if not ticks:
         incomplete.append("there was nothing to compare")
     differences = sorted(found.values(), key=lambda difference: difference.tick)
     return Replay(ticks, compared, differences, [*evidence.flaws, *incomplete], warnings)
+
+
+def _cycles(recording: Recording, nominal: Nominal) -> dict[str, Cycle]:
+    scenario = recording.scenario
+    for role in LAWS:
+        if round(nominal.period_of(role) / scenario.period) != scenario.cycle(role):
+            raise InputError(f"control.{role}.rate: it cannot differ from the recording's, whose commands are compared")
+    return {role: Cycle(scenario.cycle(role)) for role in LAWS}
 
 
 class _Silences:
@@ -128,13 +140,13 @@ def _retune(law: Any, event: Happening, nominal: Nominal) -> None:
         raise InputError(f"the {event.role} law could not be retuned on tick {event.tick}: {error!r}") from None
 
 
-def _stepped(role: str, law: Any, tick: Tick) -> Any:
+def _stepped(role: str, law: Any, state: State, tick: int) -> Any:
     try:
-        return law.step(tick.state)
+        return law.step(state)
     except LawFailure as error:
-        raise InputError(f"the {role} law failed on tick {tick.index}: {error}") from None
+        raise InputError(f"the {role} law failed on tick {tick}: {error}") from None
     except Exception as error:  # a user's law
-        raise InputError(f"the {role} law failed on tick {tick.index}: {error!r}") from None
+        raise InputError(f"the {role} law failed on tick {tick}: {error!r}") from None
 
 
 def _differences(old: Any, new: Any, name: str, tolerance: float) -> Iterator[tuple[str, Any, Any]]:

@@ -121,4 +121,5 @@ class PlantService(Follower):
         truth = self._twin.truth
         motion = TrueMotion(truth.position, truth.speed)
         self.publish("sensors", Measurement(self._twin.sensors, self._runout is not None, motion), self.tick)
-        self.publish("truth", truth, self.tick)
+        send = self.writer.publish if self._runout else self.writer.send_later
+        send("truth", self.encoded("truth", truth, self.tick))

@@ -63,6 +63,18 @@ def test_a_slow_machine_is_not_blamed_on_a_law(ticks, tmp_path):
     assert "<small>Timing: degraded" in (tmp_path / "report.html").read_text()
 
 
+def test_a_slower_controller_is_judged_by_the_share_of_its_own_cycles(ticks):
+    make_late(ticks, 6, "slide")
+    assert scored(ticks).timing["verdict"] == "on time"
+    assert "slide missed 6.0 % of its cycles" in scored(ticks, "control.slide.rate=10 Hz").rig_failure
+
+
+def test_a_few_late_ticks_do_not_hide_that_the_schedule_slipped(ticks):
+    for tick in ticks[:8]:
+        tick.actuation.timing = Timing(jitter=0.1, late=True, late_services=["gateway"])
+    assert "short stalls took 7.4 % of the time" in scored(ticks).rig_failure
+
+
 def test_one_long_stall_is_not_one_harmless_late_tick(ticks):
     ticks[500].actuation.timing = Timing(jitter=2.0, late=True, late_services=["gateway"])
     assert "stalled for 2.00 s" in scored(ticks).rig_failure

@@ -52,12 +52,12 @@ def check_fmus_fit(laws: Mapping[str, str], nominal: Nominal) -> None:
             from railhil.fmu.fitting import Fitting
 
             parameters = getattr(nominal.control, role).parameters
-            Fitting(BoundFmu(name, role), Layout(nominal.train), nominal.period, parameters)
+            Fitting(BoundFmu(name, role), Layout(nominal.train), nominal.period_of(role), parameters)
 
 
 def build_law(role: str, nominal: Nominal, own: str | None = None) -> Law:
     """`own` names a user's class or FMU to take the built-in one's place."""
-    arguments = Layout(nominal.train), nominal.period, getattr(nominal.control, role)
+    arguments = Layout(nominal.train), nominal.period_of(role), getattr(nominal.control, role)
     if own is None:
         law: Law = pkgutil.resolve_name(LAWS[role].law)(*arguments)
         return law

@@ -1,5 +1,6 @@
 """One experiment: a train, a line, what the driver does, what goes wrong and what must hold."""
 
+import math
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -160,6 +161,23 @@ class Scenario(Model):
     def period(self) -> float:
         return 1 / self.rate
 
+    def cycle(self, role: str) -> int:
+        """In ticks. Left to itself, a controller runs on every tick, and the estimator on every state."""
+        if rate := getattr(self.control, role).rate:
+            return round(self.rate / rate)
+        return self.stride if role == "estimator" else 1
+
+    @property
+    def cycle_times(self) -> dict[str, float]:
+        """In seconds, for each service that has one."""
+        laws = {role: self.cycle(role) / self.rate for role, _ in self.control}
+        return {"gateway": self.period, "plant": self.period} | laws
+
+    @property
+    def stride(self) -> int:
+        """The ticks from one state that the controllers are sent to the next."""
+        return math.gcd(*(self.cycle(role) for role, settings in self.control if settings.rate or role != "estimator"))
+
     @property
     def recording_stride(self) -> int:
         """The ticks from one to the next of those that are recorded whatever happens."""
@@ -167,7 +185,7 @@ class Scenario(Model):
 
     @property
     def nominal(self) -> Nominal:
-        return Nominal.model_construct(train=self.train, period=self.period, control=self.control)
+        return Nominal.model_construct(train=self.train, period=self.stride / self.rate, control=self.control)
 
     @property
     def expectations(self) -> list[Expectation]:
@@ -201,6 +219,15 @@ class Scenario(Model):
     def rails(self) -> list[tuple[Stretch, ...]]:
         """The one that the run starts on, and those that its faults bring."""
         return [self.rail, *(fault.rail for fault in self.faults if fault.rail)]
+
+    @model_validator(mode="after")
+    def _cycles_are_whole(self) -> Self:
+        for role, settings in self.control:
+            if settings.rate and not math.isclose(self.cycle(role) * settings.rate, self.rate, rel_tol=1e-3):
+                nearest = self.rate / max(self.cycle(role), 1)
+                cause = f"should be a whole fraction of `rate`, which is {self.rate:g} Hz, such as {nearest:.5g} Hz"
+                raise problem(cause, "control", role, "rate")
+        return self
 
     @model_validator(mode="after")
     def _can_be_sent(self) -> Self:

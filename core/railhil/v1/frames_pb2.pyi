@@ -407,7 +407,7 @@ class Event(_message.Message):
     def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ..., kind: _Optional[str] = ..., role: _Optional[str] = ..., text: _Optional[str] = ...) -> None: ...
 
 class Run(_message.Message):
-    __slots__ = ("run_id", "phase", "clock", "nominal", "scenario", "outcome", "failure", "ticks", "io_map")
+    __slots__ = ("run_id", "phase", "clock", "nominal", "scenario", "outcome", "failure", "ticks", "io_map", "stride")
     RUN_ID_FIELD_NUMBER: _ClassVar[int]
     PHASE_FIELD_NUMBER: _ClassVar[int]
     CLOCK_FIELD_NUMBER: _ClassVar[int]
@@ -417,6 +417,7 @@ class Run(_message.Message):
     FAILURE_FIELD_NUMBER: _ClassVar[int]
     TICKS_FIELD_NUMBER: _ClassVar[int]
     IO_MAP_FIELD_NUMBER: _ClassVar[int]
+    STRIDE_FIELD_NUMBER: _ClassVar[int]
     run_id: str
     phase: Phase
     clock: str
@@ -426,7 +427,8 @@ class Run(_message.Message):
     failure: str
     ticks: int
     io_map: str
-    def __init__(self, run_id: _Optional[str] = ..., phase: _Optional[_Union[Phase, str]] = ..., clock: _Optional[str] = ..., nominal: _Optional[str] = ..., scenario: _Optional[str] = ..., outcome: _Optional[str] = ..., failure: _Optional[str] = ..., ticks: _Optional[int] = ..., io_map: _Optional[str] = ...) -> None: ...
+    stride: int
+    def __init__(self, run_id: _Optional[str] = ..., phase: _Optional[_Union[Phase, str]] = ..., clock: _Optional[str] = ..., nominal: _Optional[str] = ..., scenario: _Optional[str] = ..., outcome: _Optional[str] = ..., failure: _Optional[str] = ..., ticks: _Optional[int] = ..., io_map: _Optional[str] = ..., stride: _Optional[int] = ...) -> None: ...
 
 class Progress(_message.Message):
     __slots__ = ("header", "role", "error")

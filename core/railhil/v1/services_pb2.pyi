@@ -136,7 +136,14 @@ class GetStatusRequest(_message.Message):
     def __init__(self, with_nodes: _Optional[bool] = ...) -> None: ...
 
 class GetStatusResponse(_message.Message):
-    __slots__ = ("rig", "run", "tick", "time", "motion", "demand", "late_ticks", "fallbacks", "nodes", "source", "armed", "trip", "boards", "residuals", "operator", "redis_problem")
+    __slots__ = ("rig", "run", "tick", "time", "motion", "demand", "late_ticks", "fallbacks", "nodes", "source", "armed", "trip", "boards", "residuals", "operator", "redis_problem", "cycles")
+    class CyclesEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
     RIG_FIELD_NUMBER: _ClassVar[int]
     RUN_FIELD_NUMBER: _ClassVar[int]
     TICK_FIELD_NUMBER: _ClassVar[int]
@@ -153,6 +160,7 @@ class GetStatusResponse(_message.Message):
     RESIDUALS_FIELD_NUMBER: _ClassVar[int]
     OPERATOR_FIELD_NUMBER: _ClassVar[int]
     REDIS_PROBLEM_FIELD_NUMBER: _ClassVar[int]
+    CYCLES_FIELD_NUMBER: _ClassVar[int]
     rig: str
     run: _frames_pb2.Run
     tick: int
@@ -169,7 +177,8 @@ class GetStatusResponse(_message.Message):
     residuals: _frames_pb2.Residuals
     operator: str
     redis_problem: str
-    def __init__(self, rig: _Optional[str] = ..., run: _Optional[_Union[_frames_pb2.Run, _Mapping]] = ..., tick: _Optional[int] = ..., time: _Optional[float] = ..., motion: _Optional[_Union[_frames_pb2.Motion, _Mapping]] = ..., demand: _Optional[_Union[_frames_pb2.Demand, _Mapping]] = ..., late_ticks: _Optional[int] = ..., fallbacks: _Optional[_Iterable[str]] = ..., nodes: _Optional[_Iterable[_Union[Node, _Mapping]]] = ..., source: _Optional[str] = ..., armed: _Optional[bool] = ..., trip: _Optional[str] = ..., boards: _Optional[_Iterable[_Union[BoardStatus, _Mapping]]] = ..., residuals: _Optional[_Union[_frames_pb2.Residuals, _Mapping]] = ..., operator: _Optional[str] = ..., redis_problem: _Optional[str] = ...) -> None: ...
+    cycles: _containers.ScalarMap[str, float]
+    def __init__(self, rig: _Optional[str] = ..., run: _Optional[_Union[_frames_pb2.Run, _Mapping]] = ..., tick: _Optional[int] = ..., time: _Optional[float] = ..., motion: _Optional[_Union[_frames_pb2.Motion, _Mapping]] = ..., demand: _Optional[_Union[_frames_pb2.Demand, _Mapping]] = ..., late_ticks: _Optional[int] = ..., fallbacks: _Optional[_Iterable[str]] = ..., nodes: _Optional[_Iterable[_Union[Node, _Mapping]]] = ..., source: _Optional[str] = ..., armed: _Optional[bool] = ..., trip: _Optional[str] = ..., boards: _Optional[_Iterable[_Union[BoardStatus, _Mapping]]] = ..., residuals: _Optional[_Union[_frames_pb2.Residuals, _Mapping]] = ..., operator: _Optional[str] = ..., redis_problem: _Optional[str] = ..., cycles: _Optional[_Mapping[str, float]] = ...) -> None: ...
 
 class BoardStatus(_message.Message):
     __slots__ = ("name", "driver", "address", "problem", "age", "watchdog_tripped", "inputs", "readings", "readings_age")

@@ -31,6 +31,10 @@ spec:
     - record: rig:railhil_late_ticks:ratio1m
       expr: sum by (rig) (rate(railhil_late_ticks_total[1m])) / (sum by (rig) (rate(railhil_ticks_total{role="gateway"}[1m]))
         > 0)
+    - record: rig_role:railhil_cycle_seconds:max
+      expr: max by (rig, role) (label_replace(railhil_cycle_seconds, "role", "$1", "service", "(.*)"))
+    - record: rig_role:railhil_late_cycles:ratio1m
+      expr: sum by (rig, role) (label_replace(rate(railhil_late_cycles_total[1m]), "role", "$1", "service", "(.*)")) * rig_role:railhil_cycle_seconds:max
     - record: rig:railhil_twin_realtime_factor:ratio1m
       expr: sum by (rig) (rate(railhil_twin_simulated_seconds_total[1m])) / (sum by (rig) (rate(railhil_twin_stepping_seconds_total[1m]))
         > 0)
@@ -88,7 +92,8 @@ spec:
         summary: '{{ $labels.rig }}: several copies of {{ $labels.role }} claim the lease'
         action: Stop the run. Check that the copies use the same Redis, and that no two rigs share a name.
     - alert: RailhilStreamLag
-      expr: max by (rig, role) (railhil_stream_lag_frames) > 20 and on (rig) rig:railhil_running:max == 1
+      expr: max by (rig, role) (railhil_stream_lag_frames) > 20 and on (rig) rig:railhil_running:max == 1 unless max by (rig,
+        role) (railhil_stream_lag_frames) * on (rig) group_left rig:railhil_period_seconds:mean1m < 0.2
       for: 10s
       labels:
         severity: warning
@@ -118,12 +123,12 @@ spec:
         action: Check in `railhil status` that SCHED_FIFO was granted, and give the gateway its own core.
     - alert: RailhilComputeSlow
       expr: rig_role:railhil_compute_seconds:p99_1m{role!~"estimator|recorder"} > on (rig) group_left 0.5 * rig:railhil_period_seconds:mean1m
-        and on (rig) rig:railhil_running:max == 1
+        and on (rig) rig:railhil_running:max == 1 unless rig_role:railhil_compute_seconds:p99_1m <= 0.5 * rig_role:railhil_cycle_seconds:max
       for: 10s
       labels:
         severity: warning
       annotations:
-        summary: '{{ $labels.rig }}: {{ $labels.role }} computes for over half a period'
+        summary: '{{ $labels.rig }}: {{ $labels.role }} computes for over half of its cycle'
         action: Give it more CPU, or lower the scenario's rate.
     - alert: RailhilLatencyHigh
       expr: rig:railhil_sensor_to_actuator_seconds:p99_1m > 0.6 * rig:railhil_period_seconds:mean1m and on (rig) rig:railhil_running:max
@@ -135,12 +140,13 @@ spec:
         summary: '{{ $labels.rig }}: sensor to actuator takes over 60 % of a period'
         action: Find the slow controller by its compute time. If there is none, move Redis to the loop's node.
     - alert: RailhilTicksLate
-      expr: rig:railhil_late_ticks:ratio1m > 0.01 and on (rig) rig:railhil_running:max == 1
+      expr: (rig:railhil_late_ticks:ratio1m > 0.01 or max by (rig) (rig_role:railhil_late_cycles:ratio1m) > 0.01) and on (rig)
+        rig:railhil_running:max == 1
       for: 10s
       labels:
         severity: warning
       annotations:
-        summary: '{{ $labels.rig }}: over 1 % of ticks miss a deadline'
+        summary: '{{ $labels.rig }}: over 1 % of the ticks, or of a controller''s cycles, miss a deadline'
         action: Do not trust this run's timing. Find the cause in the jitter and compute panels, then repeat it.
     - alert: RailhilTwinSlow
       expr: rig:railhil_twin_realtime_factor:ratio1m < 2 and on (rig) rig:railhil_running:max == 1

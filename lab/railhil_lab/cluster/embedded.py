@@ -8,6 +8,7 @@ import shutil
 import socket
 import time
 from pathlib import Path
+from urllib.parse import quote
 
 from railhil.errors import InputError, RigError
 from railhil_lab.cluster.child import Child
@@ -16,6 +17,7 @@ from railhil_services.runtime import link, scheduling
 SERVER_VARIABLE = "RAILHIL_REDIS_SERVER"  # another server program to use instead
 _ATTEMPTS = 5
 _PATIENCE = 20.0  # s
+_LONGEST_SOCKET_PATH = 100  # bytes
 
 
 def free_ports(count: int) -> list[int]:
@@ -35,6 +37,8 @@ class EmbeddedServer:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._password = secrets.token_hex(16)
+        path = folder.resolve() / "server.sock"
+        self._socket = path if len(bytes(path)) <= _LONGEST_SOCKET_PATH else None
         for _ in range(_ATTEMPTS):
             self._port = free_port()
             if self.start():
@@ -44,6 +48,11 @@ class EmbeddedServer:
     @property
     def url(self) -> str:
         return f"redis://:{self._password}@127.0.0.1:{self._port}"
+
+    @property
+    def quickest_url(self) -> str:
+        """For our own services. A Unix socket costs less than TCP, but its path cannot be long."""
+        return f"unix://:{self._password}@{quote(str(self._socket))}" if self._socket else self.url
 
     def keep_time(self, realtime: bool) -> None:
         """The server is part of the loop, so it needs real-time priority too."""
@@ -55,6 +64,7 @@ class EmbeddedServer:
         settings = self._folder / "server.conf"
         settings.write_text(f'bind 127.0.0.1\nport {self._port}\nsave ""\nrequirepass {self._password}\n')
         command = [_program(), str(settings), "--dir", str(self._folder)]
+        command += ["--unixsocket", str(self._socket), "--unixsocketperm", "600"] if self._socket else []
         self.child = Child.running("redis", command, self._folder / "redis.log", {"LC_ALL": "C"})
         deadline = time.monotonic() + _PATIENCE
         while self.child.alive and time.monotonic() < deadline:

@@ -230,7 +230,8 @@ class LocalCluster:
         return [found, *words]
 
     def _options(self, role: str) -> Options:
-        options = replace(self._gateway, role=role, redis=self.url, law=self._laws.get(role))
+        redis = self.server.quickest_url if self.server else self.url
+        options = replace(self._gateway, role=role, redis=redis, law=self._laws.get(role))
         return options if role == "gateway" else replace(options, listen=FREE_PORT, io=None, emulated_ports=())
 
     def _wait_for_boards(self, child: Child, deadline: float) -> None:

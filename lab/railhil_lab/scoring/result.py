@@ -64,7 +64,7 @@ class Result:
         self.headway = HeadwayScorer(scenario.period)
         self.coverage = Coverage(self.layout, scenario.period)
         self.fail_safes = FailSafeScorer(scenario.period)
-        self.clockwork = TimingScorer(scenario.period, scenario.timing, self.fail_safes, paced=clock == "realtime")
+        self.clockwork = TimingScorer(scenario, self.fail_safes, paced=clock == "realtime")
         self._wheels = WheelScorer(self.layout, scenario.period)
         self._protection = ProtectionScorer(self.layout.axles, scenario.period)
         self._response = ResponseScorer(self.layout, scenario.period)
@@ -79,6 +79,8 @@ class Result:
         self._applications: dict[float, BrakeApplication] = {}  # by start: a later word on one replaces the earlier
         self._digest = hashlib.sha256()
         self._saturated_ticks = 0
+        self._slower = [role for role in CONTROLLERS if scenario.cycle(role) > 1]
+        self._standing: dict[str, Any] = {}  # their last commands, which stand until their next
         self._has_truth = False
         self.last_source = "twin"
         self.units: list[UnitStatus] = []
@@ -95,6 +97,9 @@ class Result:
         self.events.sort(key=lambda event: event.tick)
 
     def _add(self, tick: Tick) -> None:
+        if self._slower:
+            self._standing |= {role: tick.commands[role] for role in self._slower if role in tick.commands}
+            tick = replace(tick, commands=self._standing | tick.commands)
         if tick.actuation:
             self.last_source = tick.actuation.source
             self.units = tick.actuation.units or self.units

@@ -1,5 +1,6 @@
 """How the loop kept time, and whether that was good enough to call real time."""
 
+import math
 from array import array
 from collections import Counter
 from typing import Any
@@ -8,7 +9,7 @@ import numpy as np
 
 from railhil.control.roles import CONTROLLERS
 from railhil.frames import Floats, Timing
-from railhil.model.scenario import TimingLimits
+from railhil.model.scenario import Scenario
 from railhil_lab.scoring.fail_safes import FailSafeScorer
 from railhil_services.watchdog import WATCHDOG_TIME
 
@@ -18,15 +19,17 @@ _FOR_A_MACHINE = "close other programs, allow real-time priority, lower `rate`, 
 
 
 class TimingScorer:
-    def __init__(self, period: float, limits: TimingLimits, fail_safes: FailSafeScorer, *, paced: bool) -> None:
-        self._period = period
-        self._limits = limits
+    def __init__(self, scenario: Scenario, fail_safes: FailSafeScorer, *, paced: bool) -> None:
+        self._period = scenario.period
+        self._limits = scenario.timing
+        self._cycles = {role: scenario.cycle(role) for role in CONTROLLERS}
         self._fail_safes = fail_safes
         self._paced = paced
         self._started, self._jitter, self._latency = array("d"), array("d"), array("d")
         self._late = 0
         self._late_by_service: Counter[str] = Counter()
         self._stalled = 0.0  # s. The schedule slips after a stall, so however long it is, it makes one late tick.
+        self._slipped = 0.0  # s, in stalls too short to count as such
 
     def add(self, timing: Timing) -> None:
         self._started.append(timing.started)
@@ -35,7 +38,10 @@ class TimingScorer:
         if timing.late:
             self._late += 1
             self._late_by_service.update(timing.late_services)
-            self._stalled += timing.jitter if timing.jitter > WATCHDOG_TIME else 0.0
+            if timing.jitter > WATCHDOG_TIME:
+                self._stalled += timing.jitter
+            elif timing.jitter > self._period:
+                self._slipped += timing.jitter
 
     @property
     def latencies(self) -> Floats:
@@ -55,9 +61,9 @@ class TimingScorer:
         if not (self._paced and self._started):
             return None
         uncontrolled = self._fail_safes.unscripted_time + self._stalled
-        if self._late_percent > self._limits.failed_above or uncontrolled > self._limits.fail_safe_time:
+        if self._worst_percent > self._limits.failed_above or uncontrolled > self._limits.fail_safe_time:
             return NOT_REAL_TIME
-        return DEGRADED if self._late_percent > self._limits.degraded_above or self._stalled else ON_TIME
+        return DEGRADED if self._worst_percent > self._limits.degraded_above or self._stalled else ON_TIME
 
     @property
     def line(self) -> str:
@@ -70,6 +76,11 @@ class TimingScorer:
         blamed, fail_safes = [service for service, _ in self._late_by_service.most_common(3)], self._fail_safes
         if blamed:
             facts[0] += ": " + ", ".join(f"{service} on {self._late_by_service[service]}" for service in blamed)
+        for role, percent in self._missed_percents.items():
+            if self._cycles[role] > 1 and percent > self._limits.degraded_above:
+                facts.append(f"{role} missed {percent:.1f} % of its cycles")
+        if self._slipped_percent > max(self._late_percent, self._limits.degraded_above):
+            facts.append(f"short stalls took {self._slipped_percent:.1f} % of the time")
         if self._stalled:
             facts.append(f"the gateway or its machine stalled for {self._stalled:.2f} s")
         if fail_safes.unscripted_time:
@@ -90,10 +101,25 @@ class TimingScorer:
     def _late_percent(self) -> float:
         return 100 * self._late / len(self._started)
 
+    @property
+    def _missed_percents(self) -> dict[str, float]:
+        """A controller with a cycle of ten ticks can make only every tenth tick late."""
+        ticks = len(self._started)
+        return {role: 100 * self._late_by_service[role] / math.ceil(ticks / n) for role, n in self._cycles.items()}
+
+    @property
+    def _slipped_percent(self) -> float:
+        return 100 * self._slipped / (self._slipped + len(self._started) * self._period)
+
+    @property
+    def _worst_percent(self) -> float:
+        return min(max(self._late_percent, self._slipped_percent, *self._missed_percents.values()), 100.0)
+
     def figures(self) -> dict[str, Any]:
         return {
             "verdict": self.verdict,
             "period_s": self._period,
+            "cycles_s": {role: ticks * self._period for role, ticks in self._cycles.items()},
             "ticks": len(self._started),
             "late_ticks": self._late,
             "late_by_service": dict(self._late_by_service.most_common()),

@@ -1,6 +1,6 @@
 """The fail-safe table: which commands reach the actuators, and what takes their place when they do not."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,8 @@ from railhil.model.layout import Layout
 from railhil_services.emergency import EmergencyBrake
 from railhil_services.gateway.units import Answer, Command, Unit
 
-LOST_AFTER_TICKS = 5
+LOST_AFTER_TICKS = 5  # unless the arbiter is told otherwise
+UNITS = "units"
 
 FALLBACKS = {
     "deceleration": "the driver's demand is applied open loop",
@@ -29,8 +30,9 @@ _CONVERTER_ROUNDING = 1.001  # a unit's full force, as a whole number of counts
 class _Writer:
     """A service or a unit, with its last good command."""
 
-    def __init__(self, role: str, tick: int = -1) -> None:
+    def __init__(self, role: str, lost_after: int, tick: int = -1) -> None:
         self.role = role
+        self.lost_after = lost_after
         self.command: Any = None
         self.sand = False  # whether that command calls for it
         self.tick = tick
@@ -38,8 +40,13 @@ class _Writer:
 
 
 class Arbiter:
-    def __init__(self, layout: Layout, report: Callable[[Event], None]) -> None:
+    """`lost_after` is in ticks, for each role and for the UNITS."""
+
+    def __init__(
+        self, layout: Layout, report: Callable[[Event], None], lost_after: Mapping[str, int] | None = None
+    ) -> None:
         self._layout = layout
+        self._lost_after = lost_after or dict.fromkeys((*FALLBACKS, UNITS), LOST_AFTER_TICKS)
         self._report = report
         self._released = layout.released()
         traction = layout.max_traction / layout.force_per_torque * _ROUNDING
@@ -56,7 +63,7 @@ class Arbiter:
             },
             "readhesion": {"traction_torque": (-traction, traction)},
         }
-        self._writers = {role: _Writer(role) for role in FALLBACKS}
+        self._writers = {role: _Writer(role, self._lost_after[role]) for role in FALLBACKS}
         self._units: list[Unit] = []
         self._valve = self._released.valve
         self._last = self._released
@@ -87,7 +94,9 @@ class Arbiter:
         self._units, known = [answer.unit for answer in answers], self._writers
         self._writers = {role: known[role] for role in FALLBACKS}
         for unit, command, sand in answers:
-            writer = self._writers[unit.name] = known.get(unit.name) or _Writer(unit.role, tick - 1)
+            writer = self._writers[unit.name] = known.get(unit.name) or _Writer(
+                unit.role, self._lost_after[UNITS], tick - 1
+            )
             writer.complaint = self._fault_in_unit(unit, command, sand)
             if not writer.complaint:
                 ranges = self._ranges[unit.role]
@@ -95,9 +104,9 @@ class Arbiter:
                 writer.sand, writer.tick = bool(sand), tick
 
     def decide(self, tick: int, demand: Demand, car_mass: Floats, state: State | None = None) -> Applied:
-        """A command that is missing or invalid leaves the last good one in force, for LOST_AFTER_TICKS at most."""
+        """A command that is missing or invalid leaves the last good one in force, until its writer counts as lost."""
         released, writers = self._released, self._writers
-        self._note_lost([name for name, writer in writers.items() if tick - writer.tick >= LOST_AFTER_TICKS])
+        self._note_lost([name for name, writer in writers.items() if tick - writer.tick >= writer.lost_after])
         brake, slide, drive = (None if role in self._lost else writers[role].command for role in FALLBACKS)
         self.slide_degree = released.slide_degree if slide is None else slide.slide_degree
         applied = Applied(
@@ -180,7 +189,7 @@ class Arbiter:
             if name in lost and name not in self._lost:
                 cause = f"invalid ({writer.complaint})" if writer.complaint else "lost"
                 action = FALLBACKS[writer.role] + ("" if name in FALLBACKS else " on its axles")
-                self._report(Event("fallback", writer.role, f"{name} {cause} for {LOST_AFTER_TICKS} ticks: {action}"))
+                self._report(Event("fallback", writer.role, f"{name} {cause} for {writer.lost_after} ticks: {action}"))
             elif name in self._lost and name not in lost:
                 self._report(Event("rejoined", writer.role, f"{name} is in control again"))
         self._lost = lost

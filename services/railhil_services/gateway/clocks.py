@@ -4,7 +4,6 @@ import time
 from collections.abc import Iterator
 from typing import Protocol
 
-from railhil_services.gateway.arbiter import LOST_AFTER_TICKS
 from railhil_services.watchdog import WATCHDOG_TIME
 
 COMMAND_WINDOW, _SENSOR_GRACE = 0.7, 0.2  # of a period
@@ -15,7 +14,7 @@ _LEAD, _LONGEST_LEAD = 0.0004, 0.05  # s, and of a period
 class Clock(Protocol):
     """The `waits` are successive timeouts for reading the bus. When they run out, what was awaited is late."""
 
-    patience_with_controllers: int  # misses in a row after which one is no longer waited for
+    paced: bool
     patience_with_sensors: int  # ticks without sensors after which the rig trips
 
     def begin_tick(self) -> float:
@@ -23,17 +22,19 @@ class Clock(Protocol):
 
     def sensor_waits(self) -> Iterator[float]: ...
 
-    def command_waits(self) -> Iterator[float]: ...
+    def command_waits(self, ticks: int = 1) -> Iterator[float]:
+        """Until the deadline in the last of so many ticks, counting this one."""
 
     def restart(self) -> None:
         """The next tick is due now."""
 
 
 class RealTime:
+    paced = True
+
     def __init__(self, period: float) -> None:
         self._period = period
         self._lead = min(_LEAD, _LONGEST_LEAD * period)
-        self.patience_with_controllers = LOST_AFTER_TICKS
         self.patience_with_sensors = round(WATCHDOG_TIME / period)
         self.restart()
 
@@ -53,8 +54,8 @@ class RealTime:
     def sensor_waits(self) -> Iterator[float]:
         return _until(max(self._due, time.monotonic()) + _SENSOR_GRACE * self._period)
 
-    def command_waits(self) -> Iterator[float]:
-        return _until(self._began + COMMAND_WINDOW * self._period)
+    def command_waits(self, ticks: int = 1) -> Iterator[float]:
+        return _until(self._began + (ticks - 1 + COMMAND_WINDOW) * self._period)
 
 
 def _until(deadline: float) -> Iterator[float]:
@@ -67,7 +68,7 @@ class Lockstep:
     """Patience is counted in waits, not read off a clock, so a rig that is frozen as a whole loses nobody."""
 
     _WAIT, _WAITS = 0.05, 100
-    patience_with_controllers = patience_with_sensors = 1
+    paced, patience_with_sensors = False, 1
 
     def restart(self) -> None:
         pass
@@ -78,4 +79,5 @@ class Lockstep:
     def sensor_waits(self) -> Iterator[float]:
         return iter([self._WAIT] * self._WAITS)
 
-    command_waits = sensor_waits
+    def command_waits(self, ticks: int = 1) -> Iterator[float]:
+        return self.sensor_waits()

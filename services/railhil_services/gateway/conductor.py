@@ -3,13 +3,14 @@
 import time
 from collections.abc import Callable
 
-from railhil.control.roles import CONTROLLERS
+from railhil.control.roles import LAWS
 from railhil.frames import Actuation, Event, Timing
 from railhil.model.scenario import Scenario
 from railhil.v1 import frames_pb2 as pb
 from railhil_services.gateway.announcing import OBSERVERS, announce, roll_call
-from railhil_services.gateway.arbiter import LOST_AFTER_TICKS
+from railhil_services.gateway.asking import Asking
 from railhil_services.gateway.clocks import Clock, Lockstep, RealTime
+from railhil_services.gateway.commands import lost_after
 from railhil_services.gateway.hardware import Hardware
 from railhil_services.gateway.inbox import Inbox
 from railhil_services.gateway.meters import LoopMeters
@@ -49,6 +50,8 @@ class Conductor:
         self._clock: Clock = RealTime(scenario.period) if self._paced else Lockstep()
         self.sequencer = Sequencer(scenario)
         self._inbox = Inbox(service, self.sequencer)
+        self._asking = Asking(service, self.sequencer, self._inbox, self._clock)
+        self._plant_lost_after = lost_after(scenario)
         report = self.sequencer.events.append
         self.sources = Sources(hardware, self.sequencer.layout, scenario.period, source, report)
         self.switches = SwitchQueue(scenario, report)
@@ -58,6 +61,7 @@ class Conductor:
             clock=clock,
             nominal=scenario.nominal.to_json(),
             scenario=scenario.to_json(),
+            stride=scenario.stride,
             io_map=hardware.plan.map.to_json() if hardware.plan else "",
         )
         self.paused = self.aborted = False
@@ -69,6 +73,7 @@ class Conductor:
     def conduct(self) -> None:
         service, sequencer = self._service, self.sequencer
         service.tick, service.latest = 0, {}
+        self._meters.show_cycles(sequencer.scenario)
         self._enter(pb.PHASE_PREPARING)  # the others prepare while this one settles
         service.settle(thoroughly=not self._hardware.armed)
         absent = roll_call(self._inbox, lambda: self._enter(pb.PHASE_PREPARING), lambda: not self._goes_on())
@@ -94,8 +99,10 @@ class Conductor:
         self._enter(pb.PHASE_ENDED)
 
     def input_age(self, role: str) -> float:
-        newest = self._inbox.sensed_at if role == "plant" else self._inbox.answered[role]
-        return max(self.sequencer.tick - 1 - newest, 0) * self.sequencer.scenario.period
+        ticks = (
+            max(self.sequencer.tick - 1 - self._inbox.sensed_at, 0) if role == "plant" else self._asking.overdue(role)
+        )
+        return ticks * self.sequencer.scenario.period
 
     def _lead(self, start: float, end: float, goes_on: Callable[[], bool]) -> None:
         if not goes_on():
@@ -155,17 +162,16 @@ class Conductor:
             if self.sources.handles and sequencer.driver.follow_desk(self.sources.handles):
                 sequencer.events.append(Event("driven", "gateway", "the driver's desk has the handles"))
             state = sequencer.begin(sensors, truth)
-        frame = service.encoded("state", state, tick, valid=fresh)
-        published = time.monotonic()
-        service.writer.publish("state", frame)
-        late = self._await_commands()
+        self._asking.ask(state, valid=fresh)
+        asked = time.monotonic()
+        late = self._asking.await_commands(tick)
         answered = time.monotonic()
 
         if not fresh:
             late.append("plant")
-        if not late and self._paced and jitter + answered - began > sequencer.scenario.period:
+        if not late and self._paced and tick and jitter + answered - began > sequencer.scenario.period:
             late.append("gateway")
-        timing = Timing(began - self._origin, jitter, answered - published, late=bool(late), late_services=late)
+        timing = Timing(began - self._origin, jitter, self._asking.latency, late=bool(late), late_services=late)
         with service.lock:
             actuation = sequencer.finish(timing, self.sources.answers)
             self.sources.route(actuation, state)
@@ -175,6 +181,7 @@ class Conductor:
         service.publish("actuation", actuation, tick)
 
         through = time.monotonic() - began
+        self._asking.follow_up(state, valid=fresh)
         service.tick = tick
         self._report_events()
         self.late_ticks += timing.late
@@ -182,7 +189,7 @@ class Conductor:
         self._meters.show_fallbacks(actuation.applied.fallbacks)
         self._last_began = began
         service.ticks.inc()
-        service.compute_time.observe(through - timing.latency)
+        service.compute_time.observe(through - (answered - asked))
         self._keep_announced()
         if not self._paced:
             self._let_observers_catch_up()
@@ -191,7 +198,7 @@ class Conductor:
         """False if the source needs the twin and its sensors are late."""
         sequencer, inbox, needed = self.sequencer, self._inbox, self.sources.needs_twin
         age = sequencer.tick - inbox.sensed_at
-        if needed or age < LOST_AFTER_TICKS:
+        if needed or age < self._plant_lost_after:
             inbox.wait(lambda: inbox.sensed_at == sequencer.tick, self._clock.sensor_waits())
             age = sequencer.tick - inbox.sensed_at
         if needed and inbox.plant_tripped:
@@ -227,32 +234,20 @@ class Conductor:
             return f"the run has tripped ({sequencer.failure})"
         if not self._paced:
             return "boards need the realtime clock"
-        twin_healthy = sequencer.tick - inbox.sensed_at < LOST_AFTER_TICKS and not inbox.plant_tripped
+        twin_healthy = sequencer.tick - inbox.sensed_at < self._plant_lost_after and not inbox.plant_tripped
         on_twin = self.sources.needs_twin
         refusal = self.sources.switch(to, seed, twin_healthy, sequencer.state, actuation)
         if self.sources.needs_twin != on_twin:
             sequencer.odometry.change_sensors()
         return refusal
 
-    def _await_commands(self) -> list[str]:
-        """Returns who was late. A controller that is known to be silent is not waited for, until it speaks again."""
-        inbox, tick, patience = self._inbox, self.sequencer.tick, self._clock.patience_with_controllers
-
-        def missing() -> list[str]:
-            return [role for role in CONTROLLERS if inbox.answered[role] < tick and inbox.misses[role] < patience]
-
-        if inbox.wait(lambda: not missing(), self._clock.command_waits()):
-            return []
-        for role in (late := missing()):
-            inbox.misses[role] += 1
-        return late
-
     def _let_observers_catch_up(self) -> None:
         """Unpaced, the streams would overtake them. One that stays behind is dropped until it speaks again."""
         progress, oldest = self._inbox.progress, self.sequencer.tick - FEWEST_FRAMES * 3 // 4
 
         def behind() -> list[str]:
-            return [role for role in OBSERVERS if role in progress and progress[role].header.tick < oldest]
+            reached = {role: progress[role].header.tick for role in OBSERVERS if role in progress}
+            return [role for role, tick in reached.items() if tick * (self.run.stride if role in LAWS else 1) < oldest]
 
         if behind() and not self._inbox.wait(lambda: not behind(), self._clock.sensor_waits()):
             for role in behind():

@@ -1,5 +1,6 @@
 """What has reached the gateway during a run: commands, sensors and word of progress."""
 
+import time
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -23,7 +24,10 @@ class Inbox:
         self.heard_at = 0  # the last tick on which anything came
         self.plant_tripped = False
         self.contradicted = False  # the newest announcement on the bus is not the run as it stands
-        self.answered = dict.fromkeys(CONTROLLERS, -1)
+        self._stride = sequencer.scenario.stride
+        self.answered = dict.fromkeys(CONTROLLERS, -1)  # the tick that began the last cycle that each has answered
+        self.answered_at = dict.fromkeys(CONTROLLERS, 0.0)
+        self.skipped: set[str] = set()  # who answered a later state in place of its cycle's first
         self.misses = dict.fromkeys(CONTROLLERS, 0)
         self.progress: dict[str, pb.Progress] = {}
 
@@ -47,13 +51,18 @@ class Inbox:
                 self.progress[message.role] = message
 
     def _command(self, role: str, message: Any, frame: bytes) -> None:
-        tick = message.header.tick
-        if not self.answered[role] < tick <= self._sequencer.tick:
+        tick = message.header.tick * self._stride
+        asked = tick - tick % self._sequencer.cycles[role].ticks
+        if asked <= self.answered[role] and asked != tick:  # an outside process may answer every state
+            return
+        if asked <= self.answered[role] or tick > self._sequencer.tick:
             self._service.rejected("stale").inc()
             return
-        self.answered[role], self.misses[role] = tick, 0
+        if asked != tick:
+            self.skipped.add(role)
+        self.answered[role], self.answered_at[role], self.misses[role] = asked, time.monotonic(), 0
         self._service.latest[role] = frame
-        self._sequencer.arbiter.offer(role, tick, self._decoded(role, message) if message.header.valid else None)
+        self._sequencer.offer(role, asked, self._decoded(role, message) if message.header.valid else None)
 
     def _decoded(self, role: str, message: Any) -> Any:
         """An idle controller repeats itself. The arbiter then gets the same object, and need not check it again."""

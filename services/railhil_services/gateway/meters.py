@@ -2,6 +2,7 @@
 
 from railhil.control.roles import CONTROLLERS
 from railhil.frames import Timing
+from railhil.model.scenario import Scenario
 from railhil_services.runtime.metrics import PERIODS, Metrics
 
 
@@ -15,6 +16,9 @@ class LoopMeters:
         )
         self.input_age = metrics.gauge("input_age_seconds", "Of the gateway's newest frame from a service", "input")
         self._late = metrics.counter("late_ticks", "Ticks that missed a deadline")
+        late_cycles = metrics.counter("late_cycles", "Deadlines that a service missed", "service")
+        self._late_cycles = {role: late_cycles(role) for role in ("gateway", "plant", *CONTROLLERS)}
+        self._cycle = metrics.gauge("cycle_seconds", "A service's cycle in the current or the last run", "service")
         fallback = metrics.gauge("fallback", "1 while a controller's fail-safe action is in force", "controller")
         self._fallbacks = {role: fallback(role) for role in CONTROLLERS}
         self._shown: list[str] = []
@@ -35,6 +39,12 @@ class LoopMeters:
             self._jitter.observe(timing.jitter)
         if timing.late:
             self._late.inc()
+        for role in timing.late_services:
+            self._late_cycles[role].inc()
+
+    def show_cycles(self, scenario: Scenario) -> None:
+        for role, seconds in scenario.cycle_times.items():
+            self._cycle(role).set(seconds)
 
     def show_fallbacks(self, roles: list[str]) -> None:
         if roles != self._shown:

@@ -157,6 +157,8 @@ class GatewayServicer(rpc.GatewayServiceServicer):
             pb.Run(run_id=run.run_id, phase=run.phase, clock=run.clock, outcome=run.outcome, ticks=run.ticks)
         )
         status.run.failure, status.redis_problem = gateway.failure, gateway.redis_problem
+        if conductor:
+            status.cycles.update(conductor.sequencer.scenario.cycle_times)
         state, actuation = gateway.newest("state"), gateway.newest("actuation")
         if conductor and state and actuation and state.header.run_id == run.run_id:
             status.tick, status.late_ticks = state.tick, conductor.late_ticks

@@ -3,15 +3,18 @@
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from railhil.control.odometry import Odometry
+from railhil.control.roles import CONTROLLERS
 from railhil.frames import Actuation, Event, Sensors, State, Timing, TrueMotion
 from railhil.model.faults import Fault
 from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
-from railhil_services.gateway.arbiter import Arbiter
+from railhil_services.gateway.arbiter import UNITS, Arbiter
+from railhil_services.gateway.commands import Commands, lost_after
 from railhil_services.gateway.driver import Driver
 from railhil_services.gateway.ending import DeadEnd, Rest, last_tick
 from railhil_services.gateway.units import Answer
@@ -21,7 +24,7 @@ _LONGEST_RUN_OUT = 60.0  # s
 
 
 class Sequencer:
-    """Each tick: `begin`, then `arbiter.offer` for each command, then `finish`; until `outcome` is set."""
+    """Each tick: `begin`, then `offer` for each command, then `finish`; until `outcome` is set."""
 
     state: State
 
@@ -36,7 +39,10 @@ class Sequencer:
         self._motion = TrueMotion(0.0, 0.0)
         self._after_run_out = ""  # the outcome of a run that is over, but whose train is still being braked
         self.driver = Driver(scenario, self.layout)
-        self.arbiter = Arbiter(self.layout, self.events.append)
+        self.lost_after = {role: lost_after(scenario, scenario.cycle(role)) for role in CONTROLLERS}
+        self.arbiter = Arbiter(self.layout, self.events.append, self.lost_after | {UNITS: lost_after(scenario)})
+        self._commands = Commands(scenario, self.arbiter)
+        self.cycles = self._commands.cycles
         self.odometry = Odometry(self.layout, scenario.period)
         self._faults = deque(sorted(scenario.faults, key=lambda fault: fault.at))
         self._applied = self.layout.released()
@@ -63,8 +69,13 @@ class Sequencer:
         self.state = State(self.tick, sensors, demand, motion, self._applied)
         return self.state
 
+    def offer(self, role: str, asked: int, command: Any) -> None:
+        """The answer to the state of tick `asked`. None stands for one that its writer marked invalid."""
+        self._commands.offer(role, asked, command, self.tick)
+
     def finish(self, timing: Timing, answers: Sequence[Answer] = ()) -> Actuation:
         """`answers` are those of real units. After a trip they are no longer heard."""
+        self._commands.release(self.tick)  # before any fault, like a command that came in this very tick
         faults = []
         while self._faults and self.scenario.tick_at(self._faults[0].at) <= self.tick:
             faults.append(self._start(self._faults.popleft()))

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import grpc
 
+from railhil.control.roles import LAWS
 from railhil.errors import InputError
 from railhil.frames import Event
 from railhil.model.control import Nominal
@@ -37,7 +38,7 @@ _log = logging.getLogger(__name__)
 
 class RecorderService(Follower, rpc.RecorderServiceServicer):
     def __init__(self, options: Options) -> None:
-        super().__init__(options, ["scenario", *RECORDED])
+        super().__init__(options, ["scenario", "every_state", *RECORDED])
         self._file: RecordingFile | None = None
         self._heard_at = self._flushed_at = 0.0
         self._warning = ""
@@ -49,7 +50,8 @@ class RecorderService(Follower, rpc.RecorderServiceServicer):
         self._warning = ""
         if not RUN_ID.fullmatch(run.run_id):
             raise ValueError("the run's id cannot name a file")
-        self._period = Nominal.model_validate_json(run.nominal).period
+        self._stride = max(run.stride, 1)
+        self._period = Nominal.model_validate_json(run.nominal).period / self._stride
         self._origin, self._truth_tick = time.time_ns(), 0
         folder = self.options.recordings
         try:
@@ -81,11 +83,9 @@ class RecorderService(Follower, rpc.RecorderServiceServicer):
             if stream == "scenario":
                 if run := self.parse(pb.Run, frame):
                     self.announced(run)
-            elif (
-                self.ready and (envelope := self.parse(pb.Envelope, frame)) and self._in_order(stream, envelope.header)
-            ):
-                batch.append((envelope.header.tick, stream, frame))
-                newest[stream] = frame
+            elif self.ready and (dated := self._dated(stream, frame)) and self._in_order(*dated):
+                batch.append((*dated, frame))
+                newest[dated[1]] = frame
         if batch:
             began = time.perf_counter()
             self._write(sorted(batch, key=lambda entry: entry[0]))
@@ -96,13 +96,20 @@ class RecorderService(Follower, rpc.RecorderServiceServicer):
         self._tend_file()
         time.sleep(BATCH_TIME if batch else 0)
 
-    def _in_order(self, stream: str, header: pb.Header) -> bool:
+    def _dated(self, stream: str, frame: bytes) -> tuple[int, str] | None:
+        """The plant's tick, and the recording's channel. Controllers that run slower count their own states."""
+        if (stream == "state" and self._stride > 1) or not (envelope := self.parse(pb.Envelope, frame)):
+            return None
+        tick = envelope.header.tick * (self._stride if stream in LAWS else 1)
+        return tick, "state" if stream == "every_state" else stream
+
+    def _in_order(self, tick: int, stream: str) -> bool:
         if stream == "state":
-            return self.advance_to(header.tick)
+            return self.advance_to(tick)
         # Only the plant's run-out goes on beyond the last state, and that does so tick by tick.
-        plausible = 0 <= header.tick <= max(self.tick, self._truth_tick) + _FURTHEST_AHEAD
+        plausible = 0 <= tick <= max(self.tick, self._truth_tick) + _FURTHEST_AHEAD
         if plausible and stream == "truth":
-            self._truth_tick = max(self._truth_tick, header.tick)
+            self._truth_tick = max(self._truth_tick, tick)
         return plausible
 
     def _write(self, batch: list[tuple[int, str, bytes]]) -> None:

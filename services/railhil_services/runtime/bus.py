@@ -23,7 +23,7 @@ _WRITE_UNDER_LEASE = """
 local holder = redis.call('GET', KEYS[1])
 if holder and holder ~= ARGV[1] then return 0 end
 redis.call('SET', KEYS[1], ARGV[1], 'PX', ARGV[2])
-if KEYS[2] then redis.call('XADD', KEYS[2], 'MAXLEN', '~', ARGV[3], '*', 'frame', ARGV[4]) end
+for i = 2, #KEYS do redis.call('XADD', KEYS[i], 'MAXLEN', '~', ARGV[2 * i - 1], '*', 'frame', ARGV[2 * i]) end
 return 1
 """
 _SCRIPT_ID = hashlib.sha1(_WRITE_UNDER_LEASE.encode(), usedforsecurity=False).hexdigest()
@@ -90,6 +90,8 @@ class Writer:
         self._instance = instance
         self._claimed_at = -LEASE_TIME
         self._holding = False
+        self._keys: list[str] = []  # of the frames that wait to be sent
+        self._entries: list[int | bytes] = []
         self.link = Link(url, lambda execute: execute("SCRIPT", "LOAD", _WRITE_UNDER_LEASE))
 
     @property
@@ -103,12 +105,17 @@ class Writer:
         return not self._holding
 
     def publish(self, stream: str, frame: bytes) -> None:
-        capacity = streams.capacity(stream, len(frame))
-        self._claim(LEASE_TIME, streams.key(self._rig, stream), capacity, frame)
+        self.send_later(stream, frame)
+        self._claim(LEASE_TIME)
+
+    def send_later(self, stream: str, frame: bytes) -> None:
+        """For a frame that nobody waits for. It goes with the next one, which saves waking the server for it."""
+        self._keys.append(streams.key(self._rig, stream))
+        self._entries += streams.capacity(stream, len(frame)), frame
 
     def tend(self) -> None:
         """Collect replies, and keep up the lease when there has been nothing to write."""
-        if time.monotonic() - self._claimed_at > LEASE_TIME / 5:
+        if time.monotonic() - self._claimed_at > (_COLLECTING_TIME if self._keys else LEASE_TIME / 5):
             self._claim(LEASE_TIME)
         if self.link.unanswered_for > _COLLECTING_TIME:
             self._collect(0.0)
@@ -120,10 +127,11 @@ class Writer:
             self._collect(TIMEOUT)
         self.link.close()
 
-    def _claim(self, lease_time: float, key: str = "", *entry: int | bytes) -> None:
+    def _claim(self, lease_time: float) -> None:
+        keys, entries = (self._lease, *self._keys), self._entries
+        self._keys, self._entries = [], []
         if self.link.open():
-            keys = (self._lease, key) if key else (self._lease,)
-            self.link.send(("EVALSHA", _SCRIPT_ID, len(keys), *keys, self._instance, int(lease_time * 1000), *entry))
+            self.link.send(("EVALSHA", _SCRIPT_ID, len(keys), *keys, self._instance, int(lease_time * 1000), *entries))
             self._claimed_at = time.monotonic()
 
     def _collect(self, timeout: float) -> None:

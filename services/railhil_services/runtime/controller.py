@@ -8,6 +8,7 @@ from typing import Any
 import grpc
 import numpy as np
 
+from railhil.control.cycle import Cycle
 from railhil.control.law import Law, failure_event, law_event
 from railhil.control.roles import build_law, check_law
 from railhil.errors import InputError, suggestion
@@ -18,6 +19,7 @@ from railhil.v1 import frames_pb2 as pb
 from railhil.v1 import services_pb2 as api
 from railhil.v1 import services_pb2_grpc as rpc
 from railhil.wire import LazyState
+from railhil_services.runtime import scheduling
 from railhil_services.runtime.follower import Follower
 from railhil_services.runtime.options import Options
 from railhil_services.runtime.refusals import Busy, refusing
@@ -32,6 +34,7 @@ class ControllerService(Follower, rpc.ControllerServiceServicer):
     def __init__(self, options: Options) -> None:
         super().__init__(options, ["run", "state"])
         self._retuned = self._failing = False
+        self._cycle = Cycle(1)
         if options.law:
             check_law(self.role, options.law)
         rehearse(self.role, any_scenario().nominal)
@@ -41,14 +44,24 @@ class ControllerService(Follower, rpc.ControllerServiceServicer):
         nominal = Nominal.model_validate_json(run.nominal)
         self._settings = getattr(nominal.control, self.role)
         self._law = build_law(self.role, nominal, self.options.law)
+        self._cycle = Cycle(nominal.cycle(self.role))
         self._told: list[Event] = getattr(self._law, "events", [])
         self._retuned = self._failing = False
         if run.phase == pb.PHASE_PREPARING:
             rehearse(self.role, nominal)
 
+    def keep_time(self, realtime: bool) -> None:
+        slower = self._cycle.ticks > 1 or self.run.stride > 1
+        priority = scheduling.SLOWER_PRIORITY if slower else scheduling.SERVICE_PRIORITY
+        scheduling.ask_for_priority(realtime, priority=priority)
+
+    def report(self, event: Event, tick: int | None = None) -> None:
+        """Events are dated in the plant's ticks."""
+        super().report(event, (self.tick if tick is None else tick) * max(self.run.stride, 1))
+
     def handle(self, stream: str, message: Any, frame: bytes) -> None:
         began = time.perf_counter()
-        if not self.advance_to(message.header.tick):
+        if not self.advance_to(message.header.tick) or (state := self._cycle.take(LazyState(message))) is None:
             return
         if stream not in self.latest and self.options.law:
             self.report(law_event(self.role, self.options.law))
@@ -60,7 +73,7 @@ class ControllerService(Follower, rpc.ControllerServiceServicer):
                 self._retuned = False
                 self._law.tune(self._settings)
                 self.report(Event("tuned", self.role, self._settings.to_json()))
-            if (command := self._law.step(LazyState(message))) is not None:
+            if (command := self._law.step(state)) is not None:
                 self.publish(self.role, command, self.tick)
         except Exception as error:  # a law that fails must end in its fail-safe state, with the cause on record
             self._disown(error)
@@ -91,6 +104,8 @@ class ControllerService(Follower, rpc.ControllerServiceServicer):
             if changes.data:
                 changes.data = self._merged(changes.data)
                 settings = changes.validate(type(self._settings))
+                if settings.rate != self._settings.rate:
+                    raise InputError("settings: rate: it cannot change during a run; set it in the scenario")
                 if hasattr(self._law, "check_tuning"):
                     self._law.check_tuning(settings)
                 self._settings, self._retuned = settings, True

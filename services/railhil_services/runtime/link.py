@@ -20,6 +20,7 @@ from railhil.errors import InputError
 TIMEOUT = 1.0  # s for a connection, or for a reply that is due
 _PAUSE = 0.1  # s between attempts to connect
 _SLICE = 0.0001  # s
+_SELECTABLE = 1024  # select takes only file descriptors below this
 _READ_SIZE = 2**16  # at least a TLS record, so that nothing stays decrypted where poll cannot see it
 
 FAILURES = (redis.RedisError, OSError)
@@ -156,7 +157,9 @@ class Link:
         self._sent.clear()
 
     def _readable(self, timeout: float) -> bool:
-        """poll counts in milliseconds, so the last fraction of one is slept through in slices."""
+        if self._socket.fileno() < _SELECTABLE:
+            return bool(select.select([self._socket], [], [], timeout)[0])
+        # poll counts in milliseconds, so the last fraction of one is slept through in slices.
         if self._poll.poll(int(timeout * 1000)):
             return True
         if 0 < timeout < 0.001:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 # Every hop passes through Redis, so it goes first when there are too few cores.
 SERVICE_PRIORITY, SERVER_PRIORITY = 19, 20
+SLOWER_PRIORITY = 18  # a controller with several ticks to answer in gives way to the plant
 
 
 def ask_for_priority(realtime: bool, task: int = 0, priority: int = SERVICE_PRIORITY) -> None:

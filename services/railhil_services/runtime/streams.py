@@ -11,6 +11,7 @@ MESSAGES: dict[str, Any] = {
     "progress": pb.Progress,
     "events": pb.Event,
     "state": pb.State,
+    "every_state": pb.State,
     "deceleration": pb.DecelerationCommand,
     "slide": pb.SlideCommand,
     "readhesion": pb.ReadhesionCommand,
@@ -20,7 +21,9 @@ MESSAGES: dict[str, Any] = {
     "truth": pb.Truth,
 }
 # How services read: in the faster form wherever only railhil writes.
-READ_AS = MESSAGES | {name: packed(MESSAGES[name].__name__) for name in ("state", "actuation", "sensors", "truth")}
+READ_AS = MESSAGES | {
+    name: packed(MESSAGES[name].__name__) for name in ("state", "every_state", "actuation", "sensors", "truth")
+}
 # A service that starts late needs the last entry of these, to learn of the run.
 ANNOUNCEMENTS = ("run", "scenario")
 RECORDED = ("state", "deceleration", "slide", "readhesion", "estimator", "actuation", "truth", "events")

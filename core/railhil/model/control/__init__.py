@@ -22,5 +22,13 @@ class Control(Model):
 
 class Nominal(Model):
     train: Train
-    period: Annotated[u.Time, u.POSITIVE]
+    period: Annotated[u.Time, u.POSITIVE]  # from one state that the controllers are sent to the next
     control: Control
+
+    def cycle(self, role: str) -> int:
+        """How many of those states make one cycle of this role."""
+        rate = getattr(self.control, role).rate
+        return round(1 / (rate * self.period)) if rate else 1
+
+    def period_of(self, role: str) -> float:
+        return self.cycle(role) * self.period

@@ -1,11 +1,11 @@
 """Settings of the brake-force estimator. Errors are standard deviations."""
 
 from railhil.model import units as u
-from railhil.model.base import Model
+from railhil.model.control.own import RoleSettings
 from railhil.model.train import Spread
 
 
-class EstimatorSettings(Model):
+class EstimatorSettings(RoleSettings):
     mass_error: Spread | None = None  # of each car; if left out, that of the train's load sensors
     gauge_gain_error: Spread = 0.0
     # A brake is weak below this share of its design force. If left out, it follows from the cars' friction scatter.

@@ -1,11 +1,18 @@
-"""Settings that only a user's own law reads."""
+"""Settings that every role has, whoever's law plays it."""
 
-from typing import Any
+from typing import Annotated, Any
 
+from pydantic import Field
+
+from railhil.model import units as u
 from railhil.model.base import Model
 
 Parameters = dict[str, Any]
 
 
-class OpenSettings(Model):
+class RoleSettings(Model):
+    rate: Annotated[u.Frequency, Field(ge=10, le=2000)] | None = None  # a whole fraction of the scenario's
+
+
+class OpenSettings(RoleSettings):
     parameters: Parameters | None = None  # of an FMU or a class, by name

@@ -57,6 +57,7 @@ function showStatus(status, address) {
       const state = !node ? "absent" : !node.healthy ? "unhealthy" : node.active ? "active" : "standby";
       const row = element("tr");
       row.append(element("td", role), element("td", `● ${state}`, { active: "motor", standby: "quiet" }[state] ?? "slide"));
+      row.append(element("td", status.cycles[role] ? `${+(1e3 * status.cycles[role]).toPrecision(3)} ms` : ""));
       row.append(...["tick", "address", "scheduling"].map((key) => element("td", node?.[key] ?? "")));
       return row;
     });

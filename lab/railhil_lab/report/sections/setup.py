@@ -11,6 +11,7 @@ from railhil_lab.report.signals import Signals
 
 def section(run: Signals) -> Section:
     result, layout, scenario = run.result, run.layout, run.result.scenario
+    own_rates = [f"{role} at {settings.rate:g} Hz" for role, settings in scenario.control if settings.rate]
     rows = [
         ("Train", scenario.train.name),
         ("Cars and axles", f"{layout.cars} and {layout.axles}"),
@@ -18,7 +19,7 @@ def section(run: Signals) -> Section:
         *(("Assumed for the train", note) for note in scenario.train.assumed),
         *(("Assumed for the track", note) for note in scenario.track.assumed),
         ("Deceleration law", scenario.control.deceleration.law),
-        ("Clock", f"{result.clock}, {scenario.rate:g} Hz"),
+        ("Clock", ", ".join([result.clock, f"{scenario.rate:g} Hz", *own_rates])),
         ("Seed", str(scenario.seed)),
         ("Ticks plotted", f"{len(run.time)}, evenly spaced; the figures use every tick"),
         ("railhil", version("railhil")),

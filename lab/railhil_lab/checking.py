@@ -1,7 +1,7 @@
 """Tells what kind of file the user has, checks it, and says in a line what it holds."""
 
 from pathlib import Path
-from typing import get_args
+from typing import NamedTuple, get_args
 
 from pydantic import Field
 
@@ -10,6 +10,7 @@ from railhil.model import foreign
 from railhil.model.base import Model
 from railhil.model.binding import Binding
 from railhil.model.document import Document
+from railhil.model.doubts import doubts_about
 from railhil.model.iomap import IoMap
 from railhil.model.layout import Layout
 from railhil.model.loading import Kind, builtins, load_scenario, locate, read_named, scenario_from
@@ -30,7 +31,16 @@ _TELLING_KEYS = {  # the first match decides, and a map too may name a train
 }
 
 
+class Examined(NamedTuple):
+    model: Model | str
+    warnings: tuple[str, ...] = ()
+
+
 def checked(name: str, overrides: list[str], resolved: bool = False) -> Model | str:
+    return examined(name, overrides, resolved=resolved).model
+
+
+def examined(name: str, overrides: list[str], *, resolved: bool = False) -> Examined:
     """A file in another project's format is only named, unless it has to be resolved or FILE#ID picks from it."""
     if Path(name).suffix.lower() == ".fmu":
         return _fmu(name, overrides)
@@ -46,21 +56,14 @@ def checked(name: str, overrides: list[str], resolved: bool = False) -> Model | 
     if overrides:
         raise InputError(f"{name}: --set applies only to a scenario, a programme or an FMU")
     if kind == "map":
-        return load_plan(name).map
+        plan = load_plan(name)
+        return Examined(plan.map, plan.warnings)
     if foreign.kind_of(document):
         if not (resolved or chosen):
-            return foreign.check(document)
+            return Examined(foreign.check(document))
         document = foreign.converted(document, chosen)
-    return document.validate(Train if kind == "train" else Track)
-
-
-def warnings_about(name: str, model: Model | str) -> tuple[str, ...]:
-    """Of a file that `checked` has accepted."""
-    if isinstance(model, CheckedFmu):
-        return model.warnings
-    if isinstance(model, IoMap):
-        return load_plan(name).warnings
-    return load_plan(model.io.map).warnings if isinstance(model, Scenario) and model.io else ()
+    model: Model = document.validate(Train if kind == "train" else Track)
+    return Examined(model, doubts_about(model, document))
 
 
 def _located(name: str) -> Path:
@@ -74,19 +77,20 @@ def _kind_by_keys(document: Document) -> str:
     return next((kind for kind, keys in _TELLING_KEYS.items() if keys & set(document.data)), "scenario")
 
 
-def _scenario(name: str, overrides: list[str]) -> Scenario:
+def _scenario(name: str, overrides: list[str]) -> Examined:
     scenario = load_scenario(name, overrides)
-    if scenario.io and (cause := load_plan(scenario.io.map).cause_against(scenario)):
+    plan = load_plan(scenario.io.map) if scenario.io else None
+    if plan and (cause := plan.cause_against(scenario)):
         raise InputError(cause)
-    return scenario
+    warnings = (*(scenario.doubts or ()), *(plan.warnings if plan else ()))
+    return Examined(scenario.model_copy(update={"doubts": None}), warnings)
 
 
 class CheckedFmu(Binding):
     summary: str = Field(exclude=True)
-    warnings: tuple[str, ...] = Field(exclude=True)
 
 
-def _fmu(name: str, overrides: list[str]) -> CheckedFmu:
+def _fmu(name: str, overrides: list[str]) -> Examined:
     """`--set` takes a scenario's keys, such as `train` and `rate`. Nothing of the FMU is run."""
     from railhil.fmu.bound import BoundFmu
     from railhil.fmu.fitting import Fitting
@@ -104,11 +108,13 @@ def _fmu(name: str, overrides: list[str]) -> CheckedFmu:
             bound, Layout(nominal.train), nominal.period_of(bound.role), getattr(nominal.control, bound.role).parameters
         )
         summary, warnings = f"a valid {bound.role} FMU for {nominal.train.name}: {in_words(fitting)}", fitting.warnings
-    return CheckedFmu.model_construct(**dict(binding), summary=summary, warnings=tuple(warnings))
+    return Examined(CheckedFmu.model_construct(**dict(binding), summary=summary), tuple(warnings))
 
 
-def _programme(name: str, overrides: list[str]) -> Programme:
-    return expand(name, overrides).programme
+def _programme(name: str, overrides: list[str]) -> Examined:
+    expansion = expand(name, overrides)
+    doubts = (doubt for run in expansion.runs for doubt in run.scenario.doubts or ())
+    return Examined(expansion.programme, tuple(dict.fromkeys((*expansion.warnings, *doubts))))
 
 
 def describe(model: Model | str) -> str:

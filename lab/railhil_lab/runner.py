@@ -60,6 +60,8 @@ class Runner:
 
     def run(self, scenario: Scenario, out: Path | None = None, overwrite: bool = False) -> tuple[Result, Path]:
         self.check(scenario)
+        for doubt in scenario.doubts or ():
+            self.warn(doubt)
         with result_folder(out, scenario.name, (SUMMARY, RECORDING, REPORT), overwrite) as (folder, workspace):
             # A local rig's recorder writes to this same disk, and gives its own warning.
             if (self.rig or self.clock == "inline") and (warning := lack_of_room(scenario, folder)):

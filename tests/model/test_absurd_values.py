@@ -5,7 +5,7 @@ import itertools
 import pytest
 
 from railhil.errors import InputError
-from railhil.model.loading import load_scenario, parse_scenario
+from railhil.model.loading import load_scenario, load_train, parse_scenario
 from railhil_lab.simulation import simulate
 
 SHORT = ["train=emu-2car", "rate=25 Hz", "expect={}"]
@@ -21,7 +21,6 @@ SHORT = ["train=emu-2car", "rate=25 Hz", "expect={}"]
         ),
         ("fastest-run", "track={stops: [0 m, 1e308 km]}", "no run gets"),
         ("fastest-run", "start.position=-1e308 m", "start.position: no run gets"),
-        ("fastest-run", "dwell=1e30 s", "dwell: the train would not leave"),
         ("service-stop", "until=1e308 s", "until: .* too long"),
         ("service-stop", "until=1e305 h", "until: .* too long"),
         ("service-stop", "time_limit=1e308 s", "too long"),
@@ -30,7 +29,7 @@ SHORT = ["train=emu-2car", "rate=25 Hz", "expect={}"]
         ("service-stop", "time_limit=.inf", "not a quantity"),
         ("service-stop", "start.position=nan m", "not a quantity"),
         ("service-stop", "train.vehicles.front.brake.dead_time=1e30 s", "less than or equal to 30"),
-        ("service-stop", "train.brake_pipe={speed: 1e-12 m/s}", "brake_pipe: .* over a day"),
+        ("service-stop", "train.brake_pipe={speed: 1e-12 m/s}", "brake_pipe: .* months"),
         ("service-stop", "train.vehicles.front.coupler.stiffness=1e30 N/m", "front.coupler: is too stiff"),
         ("service-stop", "train.vehicles.front.coupler.stiffening_travel=1e-320 m", "too stiff"),
         ("service-stop", "train.vehicles.front.coupler.damping=1e308 N*s/m", "too damped"),
@@ -39,6 +38,28 @@ SHORT = ["train=emu-2car", "rate=25 Hz", "expect={}"]
 def test_what_could_never_work_is_refused_with_its_place(scenario, change, cause):
     with pytest.raises(InputError, match=cause):
         load_scenario(scenario, [*SHORT, "track={stops: [0 m, 500 m, 900 m]}", change])
+
+
+@pytest.mark.parametrize(
+    ("scenario", "changes", "key"),
+    [
+        ("fastest-run", ["track={stops: [0 m, 5e9 m]}", "time_limit=1 s"], "track.stops.1"),
+        ("fastest-run", ["dwell=1e30 s", "time_limit=1 s"], "dwell"),
+        ("service-stop", ["until=1 s", "time_limit=1e308 s"], "time_limit"),
+        ("service-stop", ["until=1 s", "driver=[{at: 5 s, brake: 1 m/s2}, {at: 1e308 s, brake: 0}]"], "driver.1.at"),
+        ("service-stop", ["until=1 s", "train.sensors.timer_resolution=1e307 s"], "train.sensors.timer_resolution"),
+    ],
+)
+def test_what_is_absurd_but_can_run_does_so_with_a_warning(scenario, changes, key):
+    (doubt,) = load_scenario(scenario, [*SHORT, *changes]).doubts
+    assert f": {key}: " in doubt
+    assert len(simulate(scenario, [*SHORT, *changes]).trace["truth.speed"]) >= 25
+
+
+def test_a_train_that_cannot_be_simulated_still_loads_for_a_log(tmp_path):
+    text = "format: 1\nvehicles: {c: {mass: 40 t, coupler: {stiffness: 1e30 N/m}}}\nformation: [c, c]"
+    (tmp_path / "rigid.yaml").write_text(text)
+    assert load_train(tmp_path / "rigid.yaml").cars[0].coupler.stiffness == 1e30
 
 
 def test_a_far_stop_costs_nothing_in_a_run_that_ends_by_time():

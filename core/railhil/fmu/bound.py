@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterator
+from itertools import starmap
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -49,7 +50,7 @@ class BoundFmu:
             self.fmu: Fmu = open_fmu(self.files[-1])
         except InputError as error:
             raise error if self.bare else self._document.error(("fmu",), str(error)) from None
-        self.warnings = list(self.fmu.warnings)
+        self.warnings = [*starmap(self._document.told, self._document.oddities.items()), *self.fmu.warnings]
         self.inputs = list(self._wires("input", self.binding.inputs or {}, INPUTS))
         outputs = list(self._wires("output", self.binding.outputs or {}, OUTPUTS))
         self.role = self._role(role, {OUTPUTS[wire.signal].role for wire in outputs if self._is_essential(wire)})

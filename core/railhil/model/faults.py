@@ -58,7 +58,7 @@ class BoardFault(Model):
     name: str | None = None  # every board if left out
     signal: str | None = None  # such as wheel_speed_3
     delay: Annotated[u.Time, Field(le=10)] = 0.03
-    duration: u.Wait | None = None  # for good if left out
+    duration: u.Time | None = None  # for good if left out
 
     @model_validator(mode="after")
     def _names_a_signal(self) -> Self:

@@ -17,7 +17,7 @@ ByteOrder = Literal["big", "little", "words_swapped", "bytes_swapped"]
 
 
 def _indices(given: Any) -> Any:
-    if isinstance(given, str) and (span := re.fullmatch(r"(\d{1,4}) *(?:-|\.\.) *(\d{1,4})", given.strip())):
+    if isinstance(given, str) and (span := re.fullmatch(r"(\d{1,4}) *(?:-|\.\.) *(\d{1,4})", u.normalise(given))):
         return list(range(int(span[1]), int(span[2]) + 1))
     return given if isinstance(given, list | tuple) else [given]
 

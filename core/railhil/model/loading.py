@@ -9,7 +9,9 @@ from pydantic_core import PydanticCustomError
 from railhil.errors import InputError, SpellingError, suggestion
 from railhil.model import foreign
 from railhil.model.document import Document, Key, Valid, error_kind, parse_document, read_named, with_keys
+from railhil.model.doubts import doubts_about
 from railhil.model.profile_file import read_profile
+from railhil.model.punctuation import FREE_TEXT
 from railhil.model.reach import out_of_reach
 from railhil.model.scenario import Scenario
 from railhil.model.train import Train
@@ -61,13 +63,12 @@ def load_scenario(name: str | Path, overrides: Iterable[str] = ()) -> Scenario:
 def scenario_from(document: Document, folder: Path, overrides: Iterable[str] = ()) -> Scenario:
     """It changes the document, which afterwards holds its train and its track, and the overrides."""
     scenario = _resolve(document, folder, list(overrides))
-    if hopeless := out_of_reach(scenario):  # not in the model, because a recording of such a run must still open
-        raise document.error(*hopeless)
-    return scenario
+    doubts = doubts_about(scenario, document) or None
+    return scenario if doubts == scenario.doubts else scenario.model_copy(update={"doubts": doubts})
 
 
 def parse_scenario(text: str, source: str = "scenario", overrides: Iterable[str] = ()) -> Scenario:
-    """A scenario from another process. It cannot name files."""
+    """A scenario from another process. It cannot name files, and keeps the doubts that it came with."""
     return _resolve(with_keys(parse_document(text, source)), None, list(overrides))
 
 
@@ -94,6 +95,8 @@ def _resolve(document: Document, folder: Path | None, overrides: list[str]) -> S
         scenario.expectations  # noqa: B018 - here, not in the model, so that services need not load pint
     except PydanticCustomError as error:
         raise document.error((error.context or {})["place"], error.message(), error_kind(error.type)) from None
+    if hopeless := out_of_reach(scenario):
+        raise document.error(*hopeless)
     return scenario
 
 
@@ -138,11 +141,16 @@ def _override(document: Document, override: str) -> None:
     source = f"--set {override}"
     if not equals or not all(dotted.strip().split(".")):
         raise InputError(f"{source}: write it as KEY=VALUE, like start.speed='80 km/h'")
-    put(document, dotted.strip(), parse_document(text, source).data, source)
+    dotted = dotted.strip()
+    # Free text is read as it would be after its key in a file, where it may hold a colon.
+    free = dotted.rpartition(".")[2] in FREE_TEXT and "\n" not in text
+    given = parse_document(f"name: {text}" if free else text, source)
+    key = put(document, dotted, given.data["name"] if free else given.data, source)
+    document.oddities |= {(*key, *inner[1 if free else 0 :]): oddity for inner, oddity in given.oddities.items()}
 
 
-def put(document: Document, dotted: str, value: Any, source: str) -> None:
-    """Sets one key of a scenario. An error in the value will name `source`."""
+def put(document: Document, dotted: str, value: Any, source: str) -> Key:
+    """Sets one key of a scenario, and gives it back. An error in the value will name `source`."""
     parts = dotted.split(".")
     node: Any = document.data
     key: Key = ()
@@ -158,7 +166,9 @@ def put(document: Document, dotted: str, value: Any, source: str) -> None:
             node[index] = {"condition": node[index]}  # a stretch's short form
         node = node[index]
     document.places = {inner: place for inner, place in document.places.items() if inner[: len(key)] != key}
+    document.oddities = {inner: odd for inner, odd in document.oddities.items() if inner[: len(key)] != key}
     document.places[key] = source
+    return key
 
 
 def _index(node: Any, part: str, source: str) -> str | int:

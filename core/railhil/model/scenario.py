@@ -145,7 +145,7 @@ class Scenario(Model):
     start: Start = Field(default_factory=Start)
     actual: Actual = Field(default_factory=Actual)
     driver: Driver = ()
-    dwell: u.Wait = 20.0  # of the `fastest` driver at each station
+    dwell: u.Time = 20.0  # of the `fastest` driver at each station
     faults: tuple[Fault, ...] = ()
     control: Control = Field(default_factory=Control)
     io: Io | None = None
@@ -156,6 +156,7 @@ class Scenario(Model):
     timing: TimingLimits = Field(default_factory=TimingLimits)
     recording: RecordingSettings = Field(default_factory=RecordingSettings)
     expect: dict[str, Limits] = Field(default_factory=dict)
+    doubts: tuple[str, ...] | None = None  # found anew whenever a file is read; they travel with the run
 
     @property
     def period(self) -> float:

@@ -14,9 +14,6 @@ from railhil.model.track import check_order
 
 MAX_CARS = 250
 HEAVY_COUPLER_FORCE = 1e6  # N; the twin's step is stable up to this force, with a margin
-# Far beyond any real train: these only keep out what would exhaust the memory, or never finish a tick.
-_LONGEST_PIPE_DELAY = 1e5  # s
-_QUICKEST_COUPLER = 1e-8  # s
 
 Delay = Annotated[u.Time, Field(le=30)]
 Positive = Annotated[u.Ratio, u.POSITIVE]
@@ -239,21 +236,4 @@ class Train(Model):
         if flow and self.air_supply and self.air_supply.compressor.cut_in <= flow.pressure:
             cause = f"must be above the brake pipe's {flow.pressure / 1e5:g} bar, or the brake could not be released"
             raise problem(cause, "air_supply", "compressor", "cut_in")
-        return self
-
-    @model_validator(mode="after")
-    def _can_be_simulated(self) -> Self:
-        cars = self.cars
-        if (pipe := self.brake_pipe) and not pipe.electro_pneumatic:
-            length = sum(car.length for car in cars[:-1])
-            if length / pipe.speed > _LONGEST_PIPE_DELAY:
-                cause = f"at {pipe.speed:g} m/s a demand takes over a day to pass along {length:g} m of vehicles"
-                raise problem(f"{cause}; check its speed and their lengths", "brake_pipe")
-        lightest = min(car.mass for car in cars)
-        for name, vehicle in self.vehicles.items():
-            coupler = vehicle.coupler
-            quickest = min((lightest / coupler.loaded_stiffness) ** 0.5, lightest / max(coupler.damping, 1.0))
-            if quickest < _QUICKEST_COUPLER and any(car is vehicle for car in cars[:-1]):
-                cause = f"is too stiff or too damped to simulate with a car of {lightest:g} kg; check the units"
-                raise problem(cause, "vehicles", name, "coupler")
         return self

@@ -1,20 +1,19 @@
 """Quantities: text with a unit in files, floats in SI units inside."""
 
+import contextlib
 import math
 import re
 import sys
-import unicodedata
 from functools import cache, lru_cache, partial
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, PlainSerializer, WithJsonSchema
 
 from railhil.model.base import misspelt
+from railhil.model.numerals import both_readings, clean, decimal_mark, is_ambiguous, number_in
 
 GRAVITY = 9.80665
 KMH = 1 / 3.6
-
-_LONGEST_TIME = sys.float_info.max / 100  # s; at the usual 100 Hz, a longer one has no number of ticks
 
 # A short list instead of pint's own: it loads at once, and a slip such as "kmh/S" cannot mean siemens.
 _DEFINITIONS = """
@@ -59,10 +58,11 @@ l = m ** 3 / 1000 = L = litre
 percent = 0.01
 permille = 0.001 = permil
 """
-_NUMBER_AND_UNIT = re.compile(r"([-+]?[\d.,]*\d[.]?(?:[eE][-+]?\d+)?)\s*(.*)")
+_NUMBER_AND_UNIT = re.compile(r"([-+]?(?:[\d.,]|(?<=\d)[ '\u2019](?=\d{3}(?!\d)))*\d[.]?(?:[eE][-+]?\d+)?)\s*(.*)")
+_LOOSE_MINUS = re.compile(r"^[-\u30fc] ?(?=[.,]?\d)")  # a Japanese keyboard's minus key gives the long vowel's mark
 _POWER = re.compile(r"(?<=[A-Za-z)])(?:\^|\*\*)?(-?[1-3])(?![\d^*])")
 _UNIT_WITHOUT_POWERS = re.compile(r"(1/)?(?!.*\*\*)[A-Za-z()/* ]*")
-_SYMBOLS = str.maketrans({"%": "percent", "\u2030": "permille", "\u2212": "-", "\u00b7": "*", "\u2215": "/"})
+_SYMBOLS = str.maketrans({"%": "percent", "\u2030": "permille", "\u00b7": "*", "\u2215": "/"})
 
 
 @cache
@@ -74,7 +74,7 @@ def _registry() -> Any:
 
 def normalise(text: str) -> str:
     """Full-width characters, superscripts and unit signs in their plain spelling."""
-    return unicodedata.normalize("NFKC", text).translate(_SYMBOLS).strip()
+    return _LOOSE_MINUS.sub("-", clean(text).translate(_SYMBOLS))
 
 
 @lru_cache(maxsize=512)
@@ -82,7 +82,7 @@ def factor(unit: str, si_unit: str) -> float:
     """What to multiply a value in `unit` by to have it in `si_unit`. Raises ValueError if it cannot be done."""
     if unit == si_unit or (unit, si_unit) == ("m/m", ""):
         return 1.0
-    unit = normalise(unit)
+    unit = normalise(unit).replace("\u03bc", "u").replace("o/oo", "permille")
     unknown = misspelt(f"'{unit}' is not a known unit")
     if len(unit) > 40 or not _UNIT_WITHOUT_POWERS.fullmatch(_POWER.sub("", unit)):
         raise unknown
@@ -98,22 +98,15 @@ def factor(unit: str, si_unit: str) -> float:
 
 def parse(value: object, si_unit: str, example: str) -> float:
     """A quantity as people write it, in `si_unit`. Only zero and pure numbers may go without a unit."""
-    number = _in_si(value, si_unit, example)
-    if si_unit == "s" and abs(number) > _LONGEST_TIME:
-        raise ValueError(f"'{value}' is too long to count in ticks; write it like '{example}'")
-    return number
-
-
-def _in_si(value: object, si_unit: str, example: str) -> float:
-    match = _NUMBER_AND_UNIT.fullmatch(normalise(str(value))) if isinstance(value, str | int | float) else None
-    if match is None:
+    if (parts := split(value)) is None:
         shown = f"'{value}'" if isinstance(value, str | int | float) else "this"
-        raise misspelt(f"{shown} is not a quantity; write it like '{example}'")
-    number, unit = _number(match[1]), match[2]
+        cause = "is empty" if value is None else f"{shown} is not a quantity"
+        raise misspelt(f"{cause}; write it like '{example}'")
+    number, unit = _number(parts[0]), parts[1]
     if not unit and (not si_unit or number == 0):
         return number
     if not unit:
-        raise misspelt(f"{match[1]} needs a unit; write it like '{example}'")
+        raise misspelt(f"{parts[0]} needs a unit; write it like '{example}'")
     try:
         # Infinity would not read back from a resolved file.
         return min(max(number * factor(unit, si_unit), -sys.float_info.max), sys.float_info.max)
@@ -121,13 +114,17 @@ def _in_si(value: object, si_unit: str, example: str) -> float:
         raise misspelt(f"{error}; write it like '{example}'") from None
 
 
+def split(value: object) -> tuple[str, str] | None:
+    """A quantity's digits and its unit."""
+    match = _NUMBER_AND_UNIT.fullmatch(normalise(str(value))) if isinstance(value, str | int | float) else None
+    return (match[1], match[2]) if match else None
+
+
 def _number(text: str) -> float:
-    if re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", text):
-        raise misspelt(f"'{text}' is ambiguous: write {text.replace(',', '')} or {text.replace(',', '.')}")
-    try:
-        number = float(text.replace(",", "."))
-    except ValueError:
-        raise misspelt(f"'{text}' is not a number; leave out thousands separators") from None
+    if is_ambiguous(text) and "," in text:
+        raise misspelt(f"'{text}' is ambiguous: {both_readings(text)}")
+    if (number := number_in(text, decimal_mark(text) or ".")) is None:
+        raise misspelt(f"'{text}' is not a number; leave out thousands separators")
     if not math.isfinite(number):
         raise misspelt(f"'{text}' is too large")
     return number
@@ -139,6 +136,21 @@ def parse_ratio(value: object, example: str) -> float:
     if number != 0 and not normalise(str(value))[-1].isalpha():
         raise misspelt(f"{value} needs a unit; write it like '{example}'")
     return number
+
+
+def _per_mass(value: object, si_unit: str, example: str) -> float:
+    """Running resistance is often given as a share of the weight: in N/kN, in permille, or in kg/t."""
+    try:
+        return parse(value, si_unit, example)
+    except ValueError:
+        with contextlib.suppress(ValueError):
+            if (parts := split(value)) and parts[1]:
+                return min(GRAVITY * parse(value, {"N/kg": "", "1/s": "s/m"}[si_unit], example), sys.float_info.max)
+        raise
+
+
+def _reads_per_mass(si_unit: str, example: str) -> BeforeValidator:
+    return BeforeValidator(partial(_per_mass, si_unit=si_unit, example=example))
 
 
 def reads(si_unit: str, example: str) -> BeforeValidator:
@@ -158,8 +170,6 @@ Ratio = Annotated[float, reads("", "0.8"), TEXT]
 Fraction = Annotated[Ratio, Field(ge=0, le=1)]
 Gradient = Annotated[float, BeforeValidator(partial(parse_ratio, example="-25 permille")), writes("m/m"), TEXT]
 Time = Annotated[float, reads("s", "1.5 s"), writes("s"), TEXT, NOT_NEGATIVE]
-# A time that is only ever waited out, so that any length will do.
-Wait = Annotated[float, BeforeValidator(partial(_in_si, si_unit="s", example="1.5 s")), writes("s"), TEXT, NOT_NEGATIVE]
 Frequency = Annotated[float, reads("Hz", "100 Hz"), writes("Hz"), TEXT, POSITIVE]
 Position = Annotated[float, reads("m", "20 m"), writes("m"), TEXT]
 Length = Annotated[Position, POSITIVE]
@@ -174,6 +184,6 @@ Pressure = Annotated[float, reads("Pa", "380 kPa"), writes("Pa"), TEXT, NOT_NEGA
 Stiffness = Annotated[float, reads("N/m", "5 MN/m"), writes("N/m"), TEXT, POSITIVE]
 Damping = Annotated[float, reads("N*s/m", "100 kN*s/m"), writes("N*s/m"), TEXT, NOT_NEGATIVE]
 PerSpeed = Annotated[float, reads("s/m", "0.6 s/m"), writes("s/m"), TEXT, NOT_NEGATIVE]
-ForcePerMass = Annotated[float, reads("N/kg", "30 N/t"), writes("N/kg"), TEXT, NOT_NEGATIVE]
-ForcePerMassSpeed = Annotated[float, reads("1/s", "0.24 N/t/(km/h)"), writes("1/s"), TEXT, NOT_NEGATIVE]
+ForcePerMass = Annotated[float, _reads_per_mass("N/kg", "30 N/t"), writes("N/kg"), TEXT, NOT_NEGATIVE]
+ForcePerMassSpeed = Annotated[float, _reads_per_mass("1/s", "0.24 N/t/(km/h)"), writes("1/s"), TEXT, NOT_NEGATIVE]
 Drag = Annotated[float, reads("kg/m", "0.08 N/(km/h)2"), writes("kg/m"), TEXT, NOT_NEGATIVE]

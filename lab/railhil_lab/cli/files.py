@@ -37,11 +37,10 @@ def check(
     strict: Annotated[bool, typer.Option("--strict", help="Take warnings as errors.")] = False,
 ) -> None:
     """Check files without running anything."""
-    from railhil_lab.checking import checked, describe, warnings_about
+    from railhil_lab.checking import describe, examined
 
     for name in files:
-        model = checked(name, overrides or [], resolved)
-        warnings = warnings_about(name, model)
+        model, warnings = examined(name, overrides or [], resolved=resolved)
         if strict and warnings:
             raise InputError("\n".join(warnings))
         for warning in warnings:

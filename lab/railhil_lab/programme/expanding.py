@@ -15,6 +15,7 @@ from pydantic_core import PydanticCustomError
 from railhil.errors import InputError
 from railhil.model import units
 from railhil.model.document import Document, Key
+from railhil.model.doubts import doubts_about
 from railhil.model.expectations import METRICS, Expectation, Figure
 from railhil.model.loading import key_of, locate, put, read_named, scenario_from
 from railhil.model.programme import Criterion, Programme
@@ -79,7 +80,7 @@ class _Expander:
         if "cases" not in self._document.data and "train" in self._document.data:
             raise InputError(f"{path}: this is a scenario, not a programme; run it with `railhil run`")
         self._programme = self._document.validate(Programme)
-        self._found = Expansion(self._programme)
+        self._found = Expansion(self._programme, warnings=list(doubts_about(self._programme, self._document)))
 
     def expansion(self) -> Expansion:
         cases, found = self._programme.cases, self._found
@@ -141,6 +142,7 @@ class _Expander:
         document = self._part(adapter.filled(shared, source, ("scenario",)))
         document.data["train"] = train.data["train"]
         document.places |= {key: place for key, place in train.places.items() if key[:1] == ("train",)}
+        document.oddities |= train.oddities
         defaults = [
             each for each in _settings(programme.defaults, ("defaults",)) if _at(document.data, each.dotted) is None
         ]
@@ -162,7 +164,9 @@ class _Expander:
         if scenario.until == "never":
             raise document.error(("until",), NEVER_ENDS)
         speed = max(min(scenario.start.speed, scenario.train.max_speed), -scenario.train.max_speed)
-        scenario = scenario.model_copy(update={"start": scenario.start.model_copy(update={"speed": speed})})
+        doubts = tuple(doubt for doubt in scenario.doubts or () if f": {_SPEED}: " not in doubt) or None
+        start = scenario.start.model_copy(update={"speed": speed})
+        scenario = scenario.model_copy(update={"start": start, "doubts": doubts})
         # A limit that `--set` gives takes the place of the programme's.
         stated = {expectation.figure for expectation in scenario.expectations}
         return scenario, tuple(each for each in comparisons if each.figure not in stated)

@@ -17,7 +17,7 @@ _MOVING = 0.5 * KMH
 
 
 def warnings_of(result: "Result") -> list[str]:
-    return [*_of_the_train(result), *_of_stations(result), *_of_the_rig(result)]
+    return [*(result.scenario.doubts or ()), *_of_the_train(result), *_of_stations(result), *_of_the_rig(result)]
 
 
 def _of_the_train(result: "Result") -> Iterator[str]:

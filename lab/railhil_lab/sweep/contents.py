@@ -80,7 +80,7 @@ _FORMAT_1_KEYS = {
 
 
 def lasting_text(scenario: Scenario) -> str:
-    return scenario.model_dump_json(exclude=_later_keys(scenario))
+    return scenario.model_dump_json(exclude=_later_keys(scenario) | {"doubts": True})
 
 
 def _later_keys(node: object) -> dict[Any, Any]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from railhil.errors import InputError, suggestion
 from railhil.model.document import Document, Key
+from railhil.model.doubts import doubts_about
 from railhil.model.iomap import IoMap
 from railhil.model.layout import Layout
 from railhil.model.loading import load_train, locate, read_named
@@ -122,7 +123,7 @@ def load_plan(name: str | Path, folder: Path | None = None) -> Plan:
         problems += [(("signals",), f"not mapped: {gap}") for gap in gaps]
     if problems:
         raise InputError("\n".join(_lines(document, problems)))
-    return replace(plan, warnings=_lines(document, [*suspect, *doubts(boards)]))
+    return replace(plan, warnings=(*doubts_about(io, document), *_lines(document, [*suspect, *doubts(boards)])))
 
 
 def _lines(document: Document, problems: list[tuple[Key, str]]) -> tuple[str, ...]:

@@ -142,7 +142,7 @@ class Runner:
             cluster.keep_time(self.clock == "realtime")
             cluster.cores.keep_awake(True)
             if io is not None:
-                _arm(client)
+                arm_when_healthy(client)
             # Not attended: these services end with this process, and Ctrl-Z should not cost the run.
             remote = Remote(client, self.interrupted, self.tell, gone=lambda: not cluster.children["gateway"].alive)
             run = remote.follow(client.start(scenario, self.clock), self.progress, self.warn)
@@ -163,7 +163,7 @@ class Runner:
             time.sleep(0.05)
 
 
-def _arm(client: RigClient) -> None:
+def arm_when_healthy(client: RigClient) -> None:
     deadline = time.monotonic() + _BOARD_PATIENCE
     while any(board.problem for board in client.status().boards) and time.monotonic() < deadline:
         time.sleep(0.05)

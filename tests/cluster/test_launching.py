@@ -1,13 +1,16 @@
 """How a local rig's processes start and end."""
 
+import itertools
 import os
 
+import numpy as np
 import psutil
 import pytest
 
 from railhil.errors import InputError
 from railhil_lab.cluster import awake
 from railhil_lab.cluster.launcher import Launcher
+from railhil_lab.cluster.waking import Waking
 from railhil_services.runtime.options import Options
 from railhil_services.runtime.registry import Registry
 from support.rigs import eventually
@@ -69,9 +72,39 @@ def test_cores_spin_only_on_a_virtual_machine_without_a_quota(tmp_path, monkeypa
     for name, text in files.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
-    assert awake.is_wanted(tmp_path) == wanted
+    assert awake.policy(tmp_path) is (awake.Policy.IF_IT_HELPS if wanted else awake.Policy.NEVER)
     monkeypatch.setenv(awake.AWAKE_VARIABLE, str(int(not wanted)))
-    assert awake.is_wanted(tmp_path) != wanted
+    assert awake.policy(tmp_path) is (awake.Policy.NEVER if wanted else awake.Policy.ALWAYS)
+
+
+@pytest.mark.parametrize(
+    ("asleep", "awake_", "share_awake"),
+    [(0.0005, 0.0005, 0), (0.0007, 0.003, 0), (0.03, 0.0005, 1), (0.01, 0.03, 0), (0.2, 0.2, 0)],
+    ids=["quiet", "rations CPU", "slow to wake", "rations CPU and is noisy", "overloaded"],
+)
+def test_cores_stay_awake_only_on_a_host_where_that_leaves_fewer_late_ticks(asleep, awake_, share_awake):
+    """An hour on a made-up host, whose ticks are late with these chances."""
+    chance, waking, looks = np.random.default_rng(1), Waking(), []
+    for _ in range(7200):
+        waking.look(50, chance.binomial(50, awake_ if waking.awake else asleep))
+        looks.append(waking.awake)
+    assert np.mean(looks) == pytest.approx(share_awake, abs=0.1)
+
+
+def test_late_ticks_start_the_spinners_and_more_of_them_stop_them(monkeypatch):
+    monkeypatch.setattr(awake, "policy", lambda: awake.Policy.IF_IT_HELPS)
+    monkeypatch.setattr(awake, "_LOOK_TIME", 0.02)
+    counts, seen = itertools.count(), []
+
+    def ticks_so_far():
+        seen.append(cores.awake)
+        return 50 * (look := next(counts)), 10 * look
+
+    cores = awake.Cores(ticks_so_far)
+    cores.keep_awake(True)
+    eventually(lambda: len(seen) > 12)
+    cores.keep_awake(False)
+    assert [state for state, _ in itertools.groupby(seen)] == [False, True, False]
 
 
 def test_a_mistyped_choice_is_refused(monkeypatch):

@@ -8,7 +8,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class Node(_message.Message):
-    __slots__ = ("role", "instance", "address", "metrics_address", "pid", "active", "healthy", "run_id", "tick", "scheduling", "hung")
+    __slots__ = ("role", "instance", "address", "metrics_address", "pid", "active", "healthy", "run_id", "tick", "scheduling", "hung", "late_ticks")
     ROLE_FIELD_NUMBER: _ClassVar[int]
     INSTANCE_FIELD_NUMBER: _ClassVar[int]
     ADDRESS_FIELD_NUMBER: _ClassVar[int]
@@ -20,6 +20,7 @@ class Node(_message.Message):
     TICK_FIELD_NUMBER: _ClassVar[int]
     SCHEDULING_FIELD_NUMBER: _ClassVar[int]
     HUNG_FIELD_NUMBER: _ClassVar[int]
+    LATE_TICKS_FIELD_NUMBER: _ClassVar[int]
     role: str
     instance: str
     address: str
@@ -31,7 +32,8 @@ class Node(_message.Message):
     tick: int
     scheduling: str
     hung: bool
-    def __init__(self, role: _Optional[str] = ..., instance: _Optional[str] = ..., address: _Optional[str] = ..., metrics_address: _Optional[str] = ..., pid: _Optional[int] = ..., active: _Optional[bool] = ..., healthy: _Optional[bool] = ..., run_id: _Optional[str] = ..., tick: _Optional[int] = ..., scheduling: _Optional[str] = ..., hung: _Optional[bool] = ...) -> None: ...
+    late_ticks: int
+    def __init__(self, role: _Optional[str] = ..., instance: _Optional[str] = ..., address: _Optional[str] = ..., metrics_address: _Optional[str] = ..., pid: _Optional[int] = ..., active: _Optional[bool] = ..., healthy: _Optional[bool] = ..., run_id: _Optional[str] = ..., tick: _Optional[int] = ..., scheduling: _Optional[str] = ..., hung: _Optional[bool] = ..., late_ticks: _Optional[int] = ...) -> None: ...
 
 class Snapshot(_message.Message):
     __slots__ = ("run_id", "tick", "state", "actuation", "sensors", "truth", "deceleration", "slide", "readhesion", "estimator")

@@ -6,7 +6,7 @@ import platform
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from railhil_lab.benchmark import fmu, footprint, loop, speed
+from railhil_lab.benchmark import fmu, footprint, kilohertz, loop, speed
 from railhil_lab.benchmark.rows import Figures, Row, Session
 from railhil_lab.cluster import awake
 from railhil_lab.report.page import Section, Table, write_page
@@ -18,10 +18,12 @@ PAGE, DATA = "benchmark.html", "benchmark.json"
 HEADER = ("Figure", "railhil", "Baseline", "Result", "Target", "")
 PARTS: dict[str, Callable[[Session], Figures]] = {
     "timing": loop.timing,
+    "kilohertz": kilohertz.kilohertz,
     "rate": loop.highest_rate,
     "lockstep": loop.lockstep,
     "twin": speed.twin,
     "inline": speed.inline,
+    "export": speed.export,
     "scaling": speed.scaling,
     "long-train": loop.long_train,
     "fmu": fmu.fmu,
@@ -43,7 +45,7 @@ def benchmark(out: Path, parts: Sequence[str], seconds: float, progress: Callabl
         rows += found.rows
         plots += found.plots
     machine = f"{_processor()}, {len(os.sched_getaffinity(0))} cores, Python {platform.python_version()}"
-    machine += f"; cores {'' if awake.is_wanted() else 'not '}kept awake"
+    machine += f"; cores kept awake {awake.policy().value}"
     data = {"format": 1, "machine": machine, "rows": [row._asdict() for row in rows]}
     (out / DATA).write_text(json.dumps(data, indent=2) + "\n", encoding="utf-8")
     missed, targets = sum(row.met is False for row in rows), sum(row.met is not None for row in rows)

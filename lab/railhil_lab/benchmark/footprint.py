@@ -11,21 +11,19 @@ from pathlib import Path
 
 from railhil.control.custom import OUTSIDE
 from railhil.control.roles import CONTROLLERS
-from railhil_lab.benchmark.measure import rig, run_rig, working
+from railhil_lab.benchmark.measure import RAILHIL, rig, run_rig, working
 from railhil_lab.benchmark.rows import Figures, Row, Session
-
-_RAILHIL = [sys.executable, "-m", "railhil_lab"]
 
 
 def footprint(session: Session) -> Figures:
     # Each is a process of its own, as in a container. A forked one would look smaller than that.
-    served = {role: OUTSIDE + shlex.join([*_RAILHIL, "serve", role]) for role in (*CONTROLLERS, "plant")}
+    served = {role: OUTSIDE + shlex.join([*RAILHIL, "serve", role]) for role in (*CONTROLLERS, "plant")}
     with rig(session.workspace, served) as (cluster, client):
         run_rig(cluster, client, working(10 * session.short), "lockstep")
         memory = {role: _peak_megabytes(child.pid) for role, child in cluster.children.items()}
     controller, plant = max(memory[role] for role in CONTROLLERS), memory["plant"]
     first, bare = min(_first_tick(session.workspace) for _ in range(3)), _time([sys.executable, "-c", "pass"])
-    helped = _time([*_RAILHIL, "--help"])
+    helped = _time([*RAILHIL, "--help"])
     return Figures(
         [
             Row("Memory, largest controller", f"{controller:.0f} MB", "", "", "under 200 MB", controller < 200),
@@ -54,7 +52,7 @@ def _time(command: list[str]) -> float:
 def _first_tick(workspace: Path) -> float:
     """The first line of progress says how far the run has come, and so when it began."""
     with tempfile.TemporaryDirectory(dir=workspace) as out:
-        command = [*_RAILHIL, "run", "service-stop", "--set", "until=1 s", "--out", out]
+        command = [*RAILHIL, "run", "service-stop", "--set", "until=1 s", "--out", out]
         warm = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
         began = time.monotonic()
         with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, env=warm) as run:

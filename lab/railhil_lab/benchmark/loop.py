@@ -10,6 +10,7 @@ import numpy as np
 from railhil.errors import RigError
 from railhil.frames import Floats
 from railhil_lab.benchmark.measure import Loop, cpu_times, frame_sizes, rig, run_rig, run_ring, working
+from railhil_lab.benchmark.ring import Shape
 from railhil_lab.benchmark.rows import Figures, Row, Session, at_most_times, milliseconds
 from railhil_lab.benchmark.speed import freight
 from railhil_lab.client import RigClient
@@ -25,8 +26,9 @@ def timing(session: Session) -> Figures:
     with rig(session.workspace) as (cluster, client):
         with _watched(cluster, client):
             ours = run_rig(cluster, client, working(session.long))
-        sizes = frame_sizes(cluster)
-    bare, sleeper = run_ring(sizes, 100, session.long), run_ring(None, 100, min(session.long, 60.0))
+        sizes, awake = frame_sizes(cluster), cluster.cores.awake
+    bare = run_ring(Shape(sizes, 100, session.long), awake=awake)
+    sleeper = run_ring(Shape(None, 100, min(session.long, 60.0)), awake=awake)
     periods, bare_periods = np.diff(ours.started), np.diff(bare.started)
     mean, longest = float(periods.mean()), float(periods.max())
     drift = 100 * (mean / 0.01 - 1)
@@ -100,8 +102,8 @@ def _watched(cluster: LocalCluster, client: RigClient) -> Iterator[None]:
 def highest_rate(session: Session) -> Figures:
     with rig(session.workspace) as (cluster, client):
         ours, tried = _climb(lambda rate: run_rig(cluster, client, working(session.short, rate)))
-        sizes = frame_sizes(cluster)
-    bare, _ = _climb(lambda rate: run_ring(sizes, rate, session.short))
+        sizes, awake = frame_sizes(cluster), cluster.cores.awake
+    bare, _ = _climb(lambda rate: run_ring(Shape(sizes, rate, session.short, lean=True), awake=awake))
     return Figures([Row("Highest rate with under 1 % late", f"{ours} Hz", f"{bare} Hz", tried, "500 Hz", ours >= 500)])
 
 
@@ -125,8 +127,8 @@ def lockstep(session: Session) -> Figures:
         before = cpu_times(cluster)
         loop = run_rig(cluster, client, working(10 * session.short), "lockstep")
         ours, cpu = loop.rate, {name: (t - before[name]) / len(loop.started) for name, t in cpu_times(cluster).items()}
-        sizes = frame_sizes(cluster)
-    bare = run_ring(sizes, 0, session.short).rate
+        sizes, awake = frame_sizes(cluster), cluster.cores.awake
+    bare = run_ring(Shape(sizes, 0, session.short), awake=awake).rate
     row = Row(
         "Lockstep",
         f"{ours:.0f} ticks/s",

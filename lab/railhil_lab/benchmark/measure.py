@@ -20,7 +20,7 @@ from railhil.model.scenario import Scenario
 from railhil.v1.frames_pb2 import PHASE_ENDED
 from railhil_lab.benchmark import ring
 from railhil_lab.client import RigClient
-from railhil_lab.cluster.awake import Cores
+from railhil_lab.cluster.awake import Spinners
 from railhil_lab.cluster.child import Child
 from railhil_lab.cluster.embedded import EmbeddedServer
 from railhil_lab.cluster.launcher import SERVICE_VARIABLES
@@ -29,6 +29,8 @@ from railhil_lab.recording import Recording
 from railhil_lab.ticks import Tick
 from railhil_services.runtime import link, streams
 from railhil_services.runtime.options import REDIS_VARIABLE
+
+RAILHIL = [sys.executable, "-m", "railhil_lab"]
 
 _CYCLE = 40.0  # s of the loop's scenario: half braking, half pulling
 _POLL = 0.5  # s
@@ -60,10 +62,12 @@ def working(seconds: float, rate: float = 100.0, overrides: Iterable[str] = ()) 
 
 
 @contextlib.contextmanager
-def rig(workspace: Path, laws: Mapping[str, str] | None = None) -> Iterator[tuple[LocalCluster, RigClient]]:
+def rig(
+    workspace: Path, laws: Mapping[str, str] | None = None, io: str | None = None, emulate: Scenario | None = None
+) -> Iterator[tuple[LocalCluster, RigClient]]:
     with (
         tempfile.TemporaryDirectory(dir=workspace) as folder,
-        LocalCluster(Path(folder), laws=laws) as cluster,
+        LocalCluster(Path(folder), laws=laws, io=io, emulate=emulate) as cluster,
         cluster.client() as client,
     ):
         cluster.cores.keep_awake(True)
@@ -83,11 +87,15 @@ def run_rig(cluster: LocalCluster, client: RigClient, scenario: Scenario, clock:
     if status.run.failure:
         raise RigError(status.run.failure)
     stolen, late = np.diff(polls, axis=0).T
-    with tempfile.TemporaryDirectory(dir=cluster.recordings) as folder:
-        ticks = (item for path in client.download(run_id, Path(folder)) for item in Recording(path).items())
-        timings = [tick.actuation.timing for tick in ticks if isinstance(tick, Tick) and tick.actuation]
+    timings = [tick.actuation.timing for tick in recorded_ticks(cluster, client, run_id) if tick.actuation]
     started, jitters, latencies = np.array([(t.started, t.jitter, t.latency) for t in timings]).T
     return Loop(started, jitters, latencies, sum(t.late for t in timings), stolen.sum(), int(late[stolen > 0].sum()))
+
+
+def recorded_ticks(cluster: LocalCluster, client: RigClient, run_id: str) -> Iterator[Tick]:
+    with tempfile.TemporaryDirectory(dir=cluster.recordings) as folder:
+        for path in client.download(run_id, Path(folder)):
+            yield from (item for item in Recording(path).items() if isinstance(item, Tick))
 
 
 def _stolen() -> float:
@@ -107,24 +115,25 @@ def cpu_times(cluster: LocalCluster) -> dict[str, float]:
     return {child.name: int(Path(f"/proc/{child.pid}/schedstat").read_text().split()[0]) / 1e9 for child in children}
 
 
-def run_ring(sizes: dict[str, int] | None, rate: float, seconds: float) -> Loop:
-    """Without `sizes`, the sleeper alone. A rate of 0 is unpaced."""
-    command, numbers = [sys.executable, "-P", "-m", ring.__name__], [json.dumps(sizes), str(rate), str(seconds)]
+def run_ring(shape: ring.Shape, *, awake: bool) -> Loop:
+    """`awake` is whether the rig had its cores kept awake, so that its baseline is treated alike."""
+    command, numbers = [sys.executable, "-P", "-m", ring.__name__], [json.dumps(shape)]
     before = _stolen()
     with contextlib.ExitStack() as cleanup:
         folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="railhil-")))
         server = EmbeddedServer(folder)
         cleanup.callback(server.child.stop)
-        server.keep_time(rate > 0)
-        cores = Cores()
-        cores.keep_awake(True)
-        cleanup.callback(cores.keep_awake, False)
-        variables = SERVICE_VARIABLES | {REDIS_VARIABLE: server.url}
-        for role in ring.HOPS if sizes else ():
+        server.keep_time(shape.rate > 0)
+        spinners = Spinners()
+        cleanup.callback(spinners.stop)
+        if awake:
+            spinners.start()
+        variables = SERVICE_VARIABLES | {REDIS_VARIABLE: server.quickest_url if shape.lean else server.url}
+        for role in ring.HOPS if shape.sizes else ():
             cleanup.callback(Child.running(role, [*command, role, *numbers], folder / "followers.log", variables).kill)
         leader = Child.running("leader", [*command, "leader", *numbers], folder / "leader.log", variables)
         cleanup.callback(leader.kill)
-        if leader.wait(2 * seconds + 60, pause=0.5) != 0:
+        if leader.wait(2 * shape.seconds + 60, pause=0.5) != 0:
             raise RigError(f"the baseline did not finish: {leader.last_words}")
         found = json.loads(leader.last_words)
     started, jitters, latencies = (np.array(found[name]) for name in ("started", "jitters", "latencies"))

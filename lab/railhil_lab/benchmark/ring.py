@@ -1,6 +1,6 @@
-"""The baselines: a ring of plain redis-py processes with the rig's hops, readers and frame sizes, and a bare sleeper.
+"""The baselines: a ring of processes with the rig's hops, readers and frame sizes but no logic, and a bare sleeper.
 
-`python -m railhil_lab.benchmark.ring ROLE SIZES_AS_JSON [RATE SECONDS]` is one of its processes.
+`python -m railhil_lab.benchmark.ring ROLE SHAPE_AS_JSON` is one of its processes.
 """
 
 import gc
@@ -8,13 +8,14 @@ import json
 import os
 import sys
 import time
-from typing import Any
+from typing import Any, NamedTuple
 
 import redis
 
 from railhil.control.roles import CONTROLLERS
 from railhil_services.gateway.clocks import COMMAND_WINDOW
 from railhil_services.runtime import scheduling
+from railhil_services.runtime.link import Command, Link
 from railhil_services.runtime.options import REDIS_VARIABLE
 from railhil_services.runtime.service import BATCH_TIME
 
@@ -25,76 +26,137 @@ HOPS = {
     "estimator": (["state"], []),
     "recorder": (["state", *CONTROLLERS, "actuation", "truth"], []),
 }
-_WARM_UP_ROUNDS = 50
+_WARM_UP_CYCLES = 50
+_WORK = 0.0001  # s in each process of the lean ring
+_PATIENCE = 3600.0  # s
 
 
-class _Node:
-    def __init__(self, sizes: dict[str, int], reads: list[str]) -> None:
-        self._redis: Any = redis.Redis.from_url(os.environ[REDIS_VARIABLE], protocol=2, socket_timeout=None)
-        self._frames = {stream: os.urandom(size) for stream, size in sizes.items()}
+class Shape(NamedTuple):
+    """The plain ring uses redis-py over TCP and does no work. The `lean` one uses hiredis and a Unix socket."""
+
+    sizes: dict[str, int] | None  # of the frames; None for the sleeper
+    rate: float  # 0 is unpaced
+    seconds: float
+    lean: bool = False
+    cycle: int = 1  # of the controllers, in ticks
+
+
+class _PlainNode:
+    def __init__(self, shape: Shape, reads: list[str]) -> None:
+        self._frames = {stream: os.urandom(size) for stream, size in (shape.sizes or {}).items()}
         self._cursors = dict.fromkeys((stream.encode() for stream in reads), b"0")
+        self._connect(os.environ[REDIS_VARIABLE])
         gc.collect()
         gc.freeze()
 
-    def write(self, stream: str) -> None:
-        self._redis.xadd(stream, {"frame": self._frames[stream]}, maxlen=2000)
+    def work(self) -> None:
+        pass
 
-    def read(self, *streams: bytes) -> list[bytes]:
+    def write(self, *streams: str) -> None:
+        for stream in streams:
+            self._redis.xadd(stream, {"frame": self._frames[stream]}, maxlen=2000)
+
+    def read(self) -> list[bytes]:
         """The stream of each new frame."""
         arrived = []
-        for stream, entries in self._redis.xread({s: self._cursors[s] for s in streams or self._cursors}, block=0):
+        for stream, entries in self._entries():
             self._cursors[stream] = entries[-1][0]
             arrived += [stream] * len(entries)
         return arrived
 
+    def _connect(self, url: str) -> None:
+        self._redis: Any = redis.Redis.from_url(url, protocol=2, socket_timeout=None)
 
-def _follow(role: str, sizes: dict[str, int], paced: bool) -> None:
+    def _entries(self) -> Any:
+        return self._redis.xread(self._cursors, block=0)
+
+
+class _LeanNode(_PlainNode):
+    def work(self) -> None:
+        end = time.perf_counter() + _WORK
+        while time.perf_counter() < end:
+            pass
+
+    def write(self, *streams: str) -> None:
+        commands: list[Command] = [("XADD", s, "MAXLEN", "~", 2000, "*", "frame", self._frames[s]) for s in streams]
+        self._link.send(*commands)
+
+    def _connect(self, url: str) -> None:
+        self._link = Link(url, lambda execute: None, _PATIENCE)
+        self._link.open(_PATIENCE)
+
+    def _entries(self) -> Any:
+        self._link.send(("XREAD", "BLOCK", 0, "STREAMS", *self._cursors, *self._cursors.values()))
+        return self._link.collect(_PATIENCE)
+
+
+def _priority(role: str, shape: Shape) -> int:
+    return scheduling.SLOWER_PRIORITY if role in CONTROLLERS and shape.cycle > 1 else scheduling.SERVICE_PRIORITY
+
+
+def _follow(role: str, shape: Shape) -> None:
     reads, writes = HOPS[role]
-    node = _Node(sizes, reads)
-    scheduling.ask_for_priority(paced and bool(writes))
+    node = (_LeanNode if shape.lean else _PlainNode)(shape, reads)
+    scheduling.ask_for_priority(shape.rate > 0 and bool(writes), priority=_priority(role, shape))
     while True:
-        for _ in node.read():
-            for stream in writes:
-                node.write(stream)
+        arrived = node.read()
+        for _ in arrived if writes else ():
+            node.work()
+            node.write(*writes)
         if not writes:
             time.sleep(BATCH_TIME)
 
 
-def _lead(sizes: dict[str, int] | None, rate: float, seconds: float) -> dict[str, Any]:
-    """Without `sizes` it only sleeps. With a rate of 0 it does not sleep."""
-    node = _Node(sizes, [*CONTROLLERS, "sensors"]) if sizes else None
+class _Leader:
+    def __init__(self, shape: Shape) -> None:
+        self._cycle = shape.cycle
+        self._node = (_LeanNode if shape.lean else _PlainNode)(shape, [*CONTROLLERS, "sensors"])
+        self._awaited: set[bytes] = set()
+        self._controllers = {role.encode() for role in CONTROLLERS}
 
-    def one_round() -> float:
-        if node is None:
-            return 0.0
-        awaited, published = {role.encode() for role in CONTROLLERS}, time.monotonic()
-        node.write("state")
-        while awaited:
-            awaited -= set(node.read(*awaited))
-        latency = time.monotonic() - published
-        node.write("actuation")
-        node.read(b"sensors")
+    def tick(self, number: int) -> float:
+        """Returns how long it waited for commands."""
+        self._node.work()
+        began = time.monotonic()
+        if number % self._cycle == 0:
+            self._awaited |= self._controllers
+            self._node.write("state")
+        if (number + 1) % self._cycle == 0:
+            self._await(self._controllers)
+        latency = time.monotonic() - began
+        self._awaited.add(b"sensors")
+        self._node.write("actuation")
+        self._await({b"sensors"})
         return latency
 
-    for _ in range(_WARM_UP_ROUNDS):
-        one_round()
-    scheduling.ask_for_priority(rate > 0)
-    period, due = 1 / rate if rate else 0.0, time.monotonic()
-    end, started, jitters, latencies, late = due + seconds, [], [], [], 0
+    def _await(self, streams: set[bytes]) -> None:
+        while self._awaited & streams:
+            self._awaited -= set(self._node.read())
+
+
+def _lead(shape: Shape) -> dict[str, Any]:
+    """A tick is late as the rig's is: for its commands, or if it began over a period after its time."""
+    tick = _Leader(shape).tick if shape.sizes else lambda number: 0.0
+    for number in range(_WARM_UP_CYCLES * shape.cycle):
+        tick(number)
+    scheduling.ask_for_priority(shape.rate > 0)
+    period, due = 1 / shape.rate if shape.rate else 0.0, time.monotonic()
+    end, late = due + shape.seconds, 0
+    started, jitters, latencies = list[float](), list[float](), list[float]()
     while due < end:
         if (early := due - time.monotonic()) > 0:
             time.sleep(early)
         started.append(began := time.monotonic())
         jitters.append(jitter := began - due)
-        latencies.append(latency := one_round())
+        latencies.append(latency := tick(len(latencies)))
         late += latency > COMMAND_WINDOW * period or jitter + latency > period
         due = (began if jitter > period else due) + period
     return {"started": started, "jitters": jitters, "latencies": latencies, "late": late}
 
 
 if __name__ == "__main__":
-    given = json.loads(sys.argv[2])
+    given = Shape(*json.loads(sys.argv[2]))
     if sys.argv[1] in HOPS:
-        _follow(sys.argv[1], given, float(sys.argv[3]) > 0)
+        _follow(sys.argv[1], given)
     else:
-        print(json.dumps(_lead(given, float(sys.argv[3]), float(sys.argv[4]))))
+        print(json.dumps(_lead(given)))

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import subprocess
 import tempfile
 import time
 from collections.abc import Callable
@@ -13,7 +14,7 @@ import numpy as np
 from railhil.control.roles import build_law
 from railhil.model.loading import load_scenario, parse_scenario
 from railhil.model.scenario import Scenario
-from railhil_lab.benchmark.measure import working
+from railhil_lab.benchmark.measure import RAILHIL, working
 from railhil_lab.benchmark.reference import ReferenceStop
 from railhil_lab.benchmark.rows import Figures, Row, Session
 from railhil_lab.inline import run_inline
@@ -23,6 +24,7 @@ from railhil_lab.ticks import Tick
 from railhil_twin import Twin
 
 _REPEATS = 3
+_EXPORTED = 3000.0  # s
 _SLIDING = ("rail=leaves", "until=15 s")
 _PRESSURES = (300e3, 250e3)  # Pa, of the two cars that SciPy stops as well
 _TICKS_SOLVED = 200  # and scaled up to the whole stop
@@ -97,41 +99,58 @@ def _against_scipy() -> list[Row]:
     exact = reference.solve("LSODA", 1e-9)[0]
     stopped, ours = stop(), _quickest(stop)
     error = abs(stopped.truth.position - exact)
-    times: dict[tuple[str, float], float] = {}
+    times: dict[str, float] = {}
     for method in ("LSODA", "BDF", "Radau"):
         for tolerance in _TOLERANCES:
-            began = time.perf_counter()
             with contextlib.suppress(ArithmeticError, ValueError), np.errstate(all="ignore"):
                 if abs(reference.solve(method, tolerance)[0] - exact) <= error:
-                    times[method, tolerance] = time.perf_counter() - began
+                    some = _quickest(partial(reference.step_by_ticks, _TICKS_SOLVED, method, tolerance), 1)
+                    times[method] = some * stopped.tick / _TICKS_SOLVED
                     break
-    by_ticks = {
-        solver: _quickest(partial(reference.step_by_ticks, _TICKS_SOLVED, *solver), 1) * stopped.tick / _TICKS_SOLVED
-        for solver in times
-    }
-    rows = []
-    for figure, measured, has_target in (
-        (f"Twin against SciPy, one stop to {100 * error / exact:.3f} %", times, True),
-        ("The same, with SciPy also stepping tick by tick", by_ticks, False),
-    ):
-        best = min(measured, key=measured.__getitem__)
-        ratio, theirs = measured[best] / ours, f"{measured[best]:.3f} s ({best[0]})"
-        target, met = ("at least 100", ratio >= 100) if has_target else ("", None)
-        rows.append(Row(figure, f"{ours:.3f} s", theirs, f"{ratio:.1f} times", target, met))
-    return rows
+    best = min(times, key=times.__getitem__)
+    figure = f"Twin against SciPy stepping tick by tick, one stop to {100 * error / exact:.3f} %"
+    return [Row(figure, f"{ours:.3f} s", f"{times[best]:.3f} s ({best})", f"{times[best] / ours:.1f} times", "", None)]
 
 
 def inline(session: Session) -> Figures:
-    stop = load_scenario("service-stop")
-    factor = _inline_factor(stop)
-    rows = [Row("Inline, six cars, a scored stop", f"{factor:.0f} x real time", "", "", "at least 50", factor >= 50)]
+    rows = []
     with tempfile.TemporaryDirectory(dir=session.workspace) as folder:
-        others = {
-            "The same, recorded": _inline_factor(stop, Path(folder) / RECORDING),
-            "The same train, braking and pulling in turn": _inline_factor(working(40)),
-            "The same train, sliding on leaves": _inline_factor(load_scenario("service-stop", _SLIDING)),
-        }
-    return Figures(rows + [Row(name, f"{factor:.0f} x real time", "", "", "", None) for name, factor in others.items()])
+        for rail, changes, least in (("dry", (), 200), ("sliding on leaves", _SLIDING, 150)):
+            scenario = load_scenario("service-stop", changes)
+            alone = _twin_factor(scenario)
+            for how, recording, target in (("scored", None, least), ("recorded", Path(folder) / RECORDING, 80)):
+                factor = _inline_factor(scenario, recording)
+                measured = f"{factor:.0f} x real time", f"{alone:.0f} x (the twin alone)", f"{factor / alone:.2f} times"
+                rows.append(Row(f"Inline and {how}, {rail}", *measured, f"at least {target}", factor >= target))
+    return Figures(rows)
+
+
+def export(session: Session) -> Figures:
+    """As the commands are run, on 50 minutes unless the session is a very short one."""
+    scenario = working(min(_EXPORTED, 75 * session.long))
+    with tempfile.TemporaryDirectory(dir=session.workspace) as name:
+        folder = Path(name)
+        (folder / "long.json").write_text(scenario.to_json(), encoding="utf-8")
+        command = partial(subprocess.run, cwd=folder, check=True, capture_output=True)
+        ran = _quickest(partial(command, [*RAILHIL, "run", "long.json", "--clock", "inline", "--out", "run"]), 1)
+        exported = _quickest(partial(command, [*RAILHIL, "export", "run", "--out", "run.csv"]), 1)
+        size = (folder / "run" / RECORDING).stat().st_size * 3600 / float(scenario.until) / 1e9
+    figure, ratio = f"Export of a run of {float(scenario.until) / 60:g} minutes", exported / ran
+    return Figures(
+        [
+            Row(
+                figure, f"{exported:.1f} s", f"{ran:.1f} s (the run)", f"{ratio:.2f} times", "at most 0.5", ratio <= 0.5
+            ),
+            Row("Its recording", f"{size:.2f} GB an hour", "", "", "", None),
+        ]
+    )
+
+
+def _twin_factor(scenario: Scenario) -> float:
+    """The twin alone, given the commands of a run."""
+    ticks = [item for item in run_inline(scenario) if isinstance(item, Tick)]
+    commands, twins = [tick.actuation.applied for tick in ticks if tick.actuation], [Twin(scenario) for _ in range(5)]
+    return len(commands) * scenario.period / _quickest(lambda: list(map(twins.pop().step, commands)), len(twins))
 
 
 def _inline_factor(scenario: Scenario, recording: Path | None = None) -> float:

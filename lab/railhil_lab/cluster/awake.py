@@ -6,25 +6,37 @@ take many milliseconds to give it back.
 
 import os
 import sys
+import threading
+from collections.abc import Callable
+from enum import Enum
 from pathlib import Path
 
 from railhil.errors import InputError
 from railhil_lab.cluster.child import Child
+from railhil_lab.cluster.waking import Waking
 
 AWAKE_VARIABLE = "RAILHIL_KEEP_AWAKE"
 _MOST_CORES = 8  # a larger machine is probably there for other work too
 _SPINNING = Path(__file__).with_name("spinning.py")
+_LOOK_TIME = 0.5  # s, which is also how often the gateway tells of its ticks
 
 
-def is_wanted(root: Path = Path("/")) -> bool:
-    """Unless the user has said, only on a small virtual machine. Under a CPU quota, spinning would use that up."""
+class Policy(Enum):
+    NEVER = "never"
+    ALWAYS = "always"
+    IF_IT_HELPS = "if that helps"
+
+
+def policy(root: Path = Path("/")) -> Policy:
+    """Unless the user has said, it is tried only on a small virtual machine. Spinning would use up a CPU quota."""
     choice = os.environ.get(AWAKE_VARIABLE, "")
     if choice not in ("", "0", "1"):
         raise InputError(f"{AWAKE_VARIABLE} is '{choice}'; set it to 1 or 0, or leave it unset")
     if choice:
-        return choice == "1"
+        return Policy.ALWAYS if choice == "1" else Policy.NEVER
     virtual = "hypervisor" in _words(root / "proc/cpuinfo")
-    return virtual and len(os.sched_getaffinity(0)) <= _MOST_CORES and not _has_quota(root)
+    may_help = virtual and len(os.sched_getaffinity(0)) <= _MOST_CORES and not _has_quota(root)
+    return Policy.IF_IT_HELPS if may_help else Policy.NEVER
 
 
 def _has_quota(root: Path) -> bool:
@@ -42,16 +54,56 @@ def _words(path: Path) -> list[str]:
         return []
 
 
-class Cores:
+class Spinners:
+    """They end with the thread that started them."""
+
     def __init__(self) -> None:
-        self._cpus = sorted(os.sched_getaffinity(0)) if is_wanted() else []
-        self._spinners: list[Child] = []
+        self.children: list[Child] = []
+
+    def start(self) -> None:
+        command, cpus = [sys.executable, "-I", "-S", str(_SPINNING)], sorted(os.sched_getaffinity(0))
+        self.children = self.children or [
+            Child.running("spinner", [*command, str(cpu)], Path(os.devnull), {}) for cpu in cpus
+        ]
+
+    def stop(self) -> None:
+        while self.children:
+            self.children.pop().kill()
+
+
+class Cores:
+    """`ticks_so_far` gives the current run's ticks, and how many of them were late."""
+
+    def __init__(self, ticks_so_far: Callable[[], tuple[int, int]] = lambda: (0, 0)) -> None:
+        self._policy, self._ticks_so_far = policy(), ticks_so_far
+        self._spinners, self._waking = Spinners(), Waking()
+        self._watcher: threading.Thread | None = None
+        self._over = threading.Event()
+
+    @property
+    def awake(self) -> bool:
+        return bool(self._spinners.children)
 
     def keep_awake(self, awake: bool) -> None:
-        if awake and not self._spinners:
-            command = [sys.executable, "-I", "-S", str(_SPINNING)]
-            self._spinners = [
-                Child.running("spinner", [*command, str(cpu)], Path(os.devnull), {}) for cpu in self._cpus
-            ]
-        while not awake and self._spinners:
-            self._spinners.pop().kill()
+        """True for as long as a run is under way."""
+        if not awake:
+            self._over.set()
+            if self._watcher:
+                self._watcher.join()
+            self._watcher = None
+            self._spinners.stop()
+        elif self._policy is Policy.ALWAYS:
+            self._spinners.start()
+        elif self._policy is Policy.IF_IT_HELPS and not self._watcher:
+            self._over.clear()
+            self._watcher = threading.Thread(target=self._watch, name="cores", daemon=True)
+            self._watcher.start()
+
+    def _watch(self) -> None:
+        ticks_before, late_before = self._ticks_so_far()
+        while not self._over.wait(_LOOK_TIME):
+            ticks, late = self._ticks_so_far()
+            if ticks > ticks_before and late >= late_before:  # or a new run has begun
+                self._waking.look(ticks - ticks_before, late - late_before)
+            ticks_before, late_before = ticks, late
+            (self._spinners.start if self._waking.awake else self._spinners.stop)()

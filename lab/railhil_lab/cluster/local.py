@@ -83,7 +83,7 @@ class LocalCluster:
             insecure=insecure,
             recordings_limit=recordings_limit,
         )
-        self.cores = Cores()
+        self.cores = Cores(self._ticks_so_far)
         self.children: dict[str, Child] = {}
         self.server: EmbeddedServer | None = None
         self.url = redis or ""
@@ -97,7 +97,6 @@ class LocalCluster:
         with contextlib.ExitStack() as cleanup:
             self.folder = Path(cleanup.enter_context(scratch_folder()))
             self._launcher = self._given_launcher or cleanup.enter_context(Launcher())
-            cleanup.callback(self.cores.keep_awake, False)
             if not self.url:
                 server = self.server = EmbeddedServer(self.folder)
                 cleanup.callback(lambda: server.child.stop())
@@ -110,6 +109,7 @@ class LocalCluster:
             self.registry = Registry(self.url, self.name)
             cleanup.callback(self.registry.close)
             cleanup.callback(self._stop_services)
+            cleanup.callback(self.cores.keep_awake, False)
             if self._emulate is not None:
                 self.start(BOARDS)
             for role in sorted(SERVICES, key=lambda role: role != "plant"):  # the slowest first
@@ -198,6 +198,13 @@ class LocalCluster:
         with contextlib.suppress(*link.FAILURES):
             return self.registry.phase() in (PHASE_PREPARING, PHASE_RUNNING)
         return False
+
+    def _ticks_so_far(self) -> tuple[int, int]:
+        with contextlib.suppress(*link.FAILURES):
+            for node in self.registry.nodes():
+                if node.role == "gateway" and node.active:
+                    return node.tick, node.late_ticks
+        return 0, 0
 
     def keep_time(self, realtime: bool) -> None:
         if self.server is not None:

@@ -63,7 +63,10 @@ class _EmulatedTrain:
         self._solenoids = np.zeros(self._layout.axles, dtype=bool)
         self._solenoids[[c.index - 1 for b in boards for c in b.wiring.outputs if c.signal == "valve_hold"]] = True
         self._emergency = self._layout.emergency(twin.sensors.car_mass)
-        self._tripped = False
+        self._tripped, self._ticks = False, 0
+        # A control unit measures nothing of a train of its own, so none need be simulated behind it.
+        sensed = (*SENSOR_ARRAYS, "regeneration_available")
+        self._has_train = any(c.signal in sensed for board in boards for c in board.wiring.inputs)
 
     def cycle(self, now: float) -> None:
         arrays, twin = self._arrays, self._twin
@@ -73,12 +76,14 @@ class _EmulatedTrain:
             _log.warning("the watchdog has tripped: the outputs have fallen to zero")
         self._tripped = tripped
         if any(board.driven for board in self._boards):
-            while self._faults and self._scenario.tick_at(self._faults[0].at) <= twin.tick:
+            while self._faults and self._scenario.tick_at(self._faults[0].at) <= self._ticks:
                 twin.inject(fault := self._faults.popleft())
                 if fault.board is not None:
                     for board in self._boards:
                         board.inject(fault.board, now)
-            twin.step(self._applied())
+            self._ticks += 1
+            if self._has_train:
+                twin.step(self._applied())
 
         sensors = twin.sensors
         for signal in SENSOR_ARRAYS:

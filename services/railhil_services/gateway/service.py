@@ -59,6 +59,10 @@ class GatewayService(Service):
     def in_use(self) -> bool:
         return self.under_way is not None or self.hardware.armed
 
+    @property
+    def late_ticks(self) -> int:
+        return self.conductor.late_ticks if self.conductor else 0
+
     def hear_from(self, client: str) -> None:
         if attendance := self._attendance:
             attendance.hear_from(client)

@@ -41,6 +41,7 @@ class NodeServicer(rpc.NodeServiceServicer):
             healthy=self.turning and service.connected,
             run_id=service.run.run_id,
             tick=service.tick,
+            late_ticks=service.late_ticks,
             scheduling=scheduling.granted(),
             hung=time.monotonic() - service.turned_at > patience,
         )

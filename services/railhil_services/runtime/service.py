@@ -77,6 +77,11 @@ class Service(ABC):
         """An operator keeps their hold on the rig for as long as this is true."""
         return self.run.phase not in (pb.PHASE_UNSPECIFIED, pb.PHASE_ENDED)
 
+    @property
+    def late_ticks(self) -> int:
+        """Only the gateway counts them."""
+        return 0
+
     def close(self) -> None:
         self.writer.close()
         self.reader.link.close()

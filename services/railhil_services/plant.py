@@ -111,10 +111,11 @@ class PlantService(Follower):
     def _step(self, applied: Applied) -> None:
         began = time.perf_counter()
         self._twin.step(applied)
-        self._stepping.inc(time.perf_counter() - began)
+        took = time.perf_counter() - began
+        self._publish()
+        self._stepping.inc(took)
         self._simulated.inc(self._period)
         self.ticks.inc()
-        self._publish()
 
     def _publish(self) -> None:
         self.tick = self._twin.tick

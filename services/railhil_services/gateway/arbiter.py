@@ -34,6 +34,7 @@ class _Writer:
         self.role = role
         self.lost_after = lost_after
         self.command: Any = None
+        self.checked: Command | None = None  # a unit's, as it came
         self.sand = False  # whether that command calls for it
         self.tick = tick
         self.complaint = ""
@@ -97,8 +98,12 @@ class Arbiter:
             writer = self._writers[unit.name] = known.get(unit.name) or _Writer(
                 unit.role, self._lost_after[UNITS], tick - 1
             )
+            if command is writer.checked and sand == writer.sand:
+                writer.complaint, writer.tick = "", tick
+                continue
             writer.complaint = self._fault_in_unit(unit, command, sand)
             if not writer.complaint:
+                writer.checked = command
                 ranges = self._ranges[unit.role]
                 writer.command = {name: np.clip(values, *ranges[name]) for name, values in command.items()}
                 writer.sand, writer.tick = bool(sand), tick

@@ -78,7 +78,8 @@ class Binding:
             arrays["valve_vent"] = (applied.valve == VENT).astype(np.float64)
         for signal in SENSOR_ARRAYS:
             if f"twin_{signal}" in self.outputs:
-                arrays[f"twin_{signal}"] = np.nan_to_num(getattr(twin, signal))
+                values = getattr(twin, signal)
+                arrays[f"twin_{signal}"] = np.where(np.isnan(values), 0.0, values)
         for worker, _, outputs in self._boards:
             values = worker.safe.copy()
             outputs.gather(arrays, values)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from railhil.frames import APPLY, HOLD, VENT, Bools, Floats, State, UnitStatus
+from railhil.frames import APPLY, HOLD, VENT, Bools, Floats, Ints, State, UnitStatus
 from railhil.model.layout import Layout
 from railhil.model.signals import REQUESTS, takes_an_axle
 from railhil.model.units import KMH
@@ -14,6 +14,7 @@ from railhil_services.boards.routing import Arrays, sand_request_of
 
 _SLIDE_SPEED, _SLIDE_SHARE = 1 * KMH, 0.03  # a slide begins beyond both, as it does in the scoring
 _FILLING = 10e3  # Pa
+_CODES, _CONTACT = np.array([[APPLY], [HOLD], [VENT]]), np.array([[0], [1]])
 
 Command = dict[str, Floats]  # by the fields of the role's own command; only the unit's axles count
 
@@ -32,13 +33,17 @@ class Unit:
         self.role = role
         self.axles: Bools = np.logical_or.reduce(list(mapped.values()))
         self._board, self._mapped = board, mapped
+        self._heard: tuple[bytes, Command] = b"", {}
         self._asked_at: int | None = None
         self._was_asked = False
         self._reaction_time = math.nan
 
     def answer(self, measured: Arrays) -> Answer:
+        """A unit that repeats itself gives the same command, which nobody has to check again."""
         call = measured.get(sand_request_of(self._board)) if self.role == "slide" else None
-        return Answer(self, self._command(measured), 0.0 if call is None else float(call[0]))
+        if (heard := b"".join([measured[signal].tobytes() for signal in self._mapped])) != self._heard[0]:
+            self._heard = heard, self._command(measured)
+        return Answer(self, self._heard[1], 0.0 if call is None else float(call[0]))
 
     def _command(self, measured: Arrays) -> Command:
         def request(signal: str, unmapped: float = 0.0) -> Floats:
@@ -54,7 +59,7 @@ class Unit:
         if self.role == "readhesion":
             return {"traction_torque": request("traction_request")}
         code, hold, vent = request("valve_request", APPLY), request("hold_request"), request("vent_request")
-        known = np.isin(code, (APPLY, HOLD, VENT)) & np.isin(hold, (0, 1)) & np.isin(vent, (0, 1))
+        known = _is_one_of(code, _CODES) & _is_one_of(hold, _CONTACT) & _is_one_of(vent, _CONTACT)
         return {"valve": np.where(known, np.where(vent > 0, VENT, np.where(hold > 0, HOLD, code)), np.nan)}
 
     def time(self, state: State, command: Command, period: float) -> None:
@@ -81,6 +86,11 @@ class Unit:
         speed = abs(state.motion.speed)
         slip = speed - np.abs(state.sensors.wheel_speed[self.axles])
         return bool((slip > max(_SLIDE_SPEED, _SLIDE_SHARE * speed)).any()), bool((ours["valve"] > APPLY).any())
+
+
+def _is_one_of(values: Floats, choices: Ints) -> Bools:
+    """np.isin takes ten times as long on so few."""
+    return np.logical_or.reduce(values == choices)
 
 
 def units_on(boards: tuple[Wiring, ...], layout: Layout) -> list[Unit]:

@@ -12,14 +12,15 @@ import numpy as np
 from google.protobuf import descriptor_pool, message_factory
 from google.protobuf.descriptor_pb2 import FieldDescriptorProto, FileDescriptorProto
 
+from railhil.encoding import DOUBLE, Write, Writers, remembering
 from railhil.frames import Floats, Ints, State
 from railhil.v1 import frames_pb2
 
 Frame = TypeVar("Frame")
 Convert = Callable[[Any], Any]
 
-_DOUBLE = np.dtype("<f8")
-_REPEATED = type(frames_pb2.Applied().valve)
+_REPEATED = type(frames_pb2.Applied().valve), type(frames_pb2.Actuation().units)
+_WRITERS = Writers(recurring=())
 _PARTS_OF_STATE = typing.get_type_hints(State)
 
 
@@ -48,7 +49,7 @@ def packed(name: str) -> Any:
 
 def encode(frame: Any) -> bytes:
     """Without a header."""
-    return bytes(packed(type(frame).__name__)(**_codec(type(frame)).values(frame)).SerializeToString())
+    return _WRITERS[type(frame)](frame)
 
 
 class Encoder:
@@ -56,15 +57,19 @@ class Encoder:
 
     def __init__(self, writer: str) -> None:
         self._envelope = frames_pb2.Envelope(header=frames_pb2.Header(writer=writer))
-        self._last: dict[type, tuple[Any, bytes]] = {}
+        self._header: tuple[tuple[str, int, bool] | None, bytes] = None, b""
+        self._parts = Writers()
+        self._writers: dict[type, Write] = {}
 
     def encode(self, frame: Any, run_id: str, tick: int, valid: bool = True) -> bytes:
-        last, body = self._last.get(type(frame), (None, b""))
-        if frame is not last:
-            self._last[type(frame)] = frame, (body := encode(frame))
-        header = self._envelope.header
-        header.run_id, header.tick, header.valid = run_id, tick, valid
-        return self._envelope.SerializeToString() + body  # two encodings in a row read as one message
+        if (write := self._writers.get(type(frame))) is None:
+            write = self._writers[type(frame)] = remembering(self._parts[type(frame)])
+        said, encoded = self._header
+        if said != (run_id, tick, valid):
+            header = self._envelope.header
+            header.run_id, header.tick, header.valid = run_id, tick, valid
+            self._header = (run_id, tick, valid), (encoded := self._envelope.SerializeToString())
+        return encoded + write(frame)  # two encodings in a row read as one message
 
 
 def to_message(frame: Any) -> Any:
@@ -73,7 +78,7 @@ def to_message(frame: Any) -> Any:
 
 def from_message(frame_type: type[Frame], message: Any) -> Frame:
     """From either kind of message. Given a frame instead, it makes a copy whose fields have their declared types."""
-    return typing.cast(Frame, _codec(frame_type).frame(message))
+    return typing.cast(Frame, _reader(frame_type)(message))
 
 
 class LazyState(State):
@@ -86,18 +91,14 @@ class LazyState(State):
     def __getattr__(self, name: str) -> Any:
         if name not in _PARTS_OF_STATE:
             raise AttributeError(name)
-        part = _codec(_PARTS_OF_STATE[name]).frame(getattr(self._message, name))
+        part = _reader(_PARTS_OF_STATE[name])(getattr(self._message, name))
         setattr(self, name, part)
         return part
 
 
-def _to_bytes(array: Floats) -> bytes:
-    return np.asarray(array, _DOUBLE).tobytes()
-
-
 def _to_floats(field: Any) -> Floats:
     if type(field) is bytes:
-        return np.frombuffer(bytearray(field), _DOUBLE, len(field) // 8)
+        return np.ndarray(len(field) // 8, DOUBLE, bytearray(field))
     return np.array(_listed(field), np.float64)
 
 
@@ -106,51 +107,46 @@ def _to_ints(field: Any) -> Ints:
 
 
 def _listed(field: Any) -> Any:
-    """numpy reads a list more than twice as fast as protobuf's container."""
-    return field[:] if type(field) is _REPEATED else field
+    """Going through protobuf's container takes more than twice as long as slicing it, even if it is empty."""
+    return field[:] if type(field) in _REPEATED else field
 
 
-class _Codec:
-    def __init__(self, frame_type: type) -> None:
-        hints = typing.get_type_hints(frame_type)
-        self._type, self._names, self._fields = frame_type, tuple(hints), attrgetter(*hints)
-        converters = [(place, *pair) for place, hint in enumerate(hints.values()) if (pair := _converters(hint))]
-        self._writers = [(place, write) for place, write, _ in converters]
-        self._readers = [(place, read) for place, _, read in converters]
-        self._optional = [
-            (p, name) for p, (name, hint) in enumerate(hints.items()) if isinstance(hint, types.UnionType)
-        ]
+def _new_reader(frame_type: type) -> Convert:
+    hints = typing.get_type_hints(frame_type)
+    fields = attrgetter(*hints)
+    converters = [(place, how) for place, hint in enumerate(hints.values()) if (how := _converter(hint))]
+    optional = [(place, name) for place, (name, hint) in enumerate(hints.items()) if isinstance(hint, types.UnionType)]
 
-    def values(self, frame: Any) -> dict[str, Any]:
-        values = list(self._fields(frame))
-        for place, write in self._writers:
-            values[place] = None if values[place] is None else write(values[place])
-        return dict(zip(self._names, values, strict=True))
+    def read(message: Any) -> Any:
+        values = list(fields(message))
+        for place, name in optional:
+            if not message.HasField(name):
+                values[place] = None
+        for place, convert in converters:
+            if (value := values[place]) is not None:
+                values[place] = convert(value)
+        return frame_type(*values)
 
-    def frame(self, message: Any) -> Any:
-        values = list(self._fields(message))
-        for place, name in self._optional:
-            values[place] = values[place] if message.HasField(name) else None
-        for place, read in self._readers:
-            values[place] = None if values[place] is None else read(values[place])
-        return self._type(*values)
+    return read
 
 
-_codec: Callable[[type], _Codec] = cache(_Codec)
+_reader: Callable[[type], Convert] = cache(_new_reader)
 
 
-def _converters(hint: Any) -> tuple[Convert, Convert] | None:
-    """How to write a field of this type, and how to read it; None for numbers and text, which need nothing."""
+def _converter(hint: Any) -> Convert | None:
+    """How to read a field of this type; None for numbers and text, which need nothing."""
     if isinstance(hint, types.UnionType):  # a frame or None
         hint = typing.get_args(hint)[0]
     if hint == Floats:
-        return _to_bytes, _to_floats
+        return _to_floats
     if hint == Ints:
-        return np.ndarray.tolist, _to_ints
+        return _to_ints
     if isinstance(hint, type) and dataclasses.is_dataclass(hint):
-        return _codec(hint).values, _codec(hint).frame
-    if typing.get_origin(hint) is list and (inner := _converters(typing.get_args(hint)[0])):
-        write, read = inner
-        return (lambda frames: [write(frame) for frame in frames]), (lambda messages: [read(m) for m in messages])
-    plain = bool if hint is bool else typing.get_origin(hint)
-    return (plain, plain) if plain else None
+        return _reader(hint)
+    if typing.get_origin(hint) is list:
+        if read := _converter(typing.get_args(hint)[0]):
+            return lambda messages: [read(message) for message in _listed(messages)]
+        return lambda values: list(_listed(values))
+    if typing.get_origin(hint) is dict:
+        return dict
+    return bool if hint is bool else None

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from railhil.control.roles import LAWS
-from railhil.frames import SlideCommand, State
+from railhil.frames import Actuation, Residuals, Seed, SlideCommand, State, Timing, UnitStatus
 from railhil.model.loading import builtins, load_scenario
 from railhil.v1 import frames_pb2 as pb
 from railhil.wire import Encoder, LazyState, from_message
@@ -25,6 +25,26 @@ def test_a_lazy_state_equals_the_one_that_was_sent():
     np.testing.assert_equal(asdict(from_message(State, lazy)), asdict(tick.state))
     assert lazy.sensors is lazy.sensors
     assert not hasattr(lazy, "truth")
+
+
+def plain(value):
+    if isinstance(value, dict):
+        return {key: plain(inner) for key, inner in value.items()}
+    return [plain(inner) for inner in value] if isinstance(value, list) else np.asarray(value).tolist()
+
+
+def test_every_kind_of_field_is_what_protobuf_would_write():
+    *_, tick = (t for t in run_inline(load_scenario("service-stop", ["until=1.5 s"])) if isinstance(t, Tick))
+    units = [UnitStatus("Bremsger\u00e4t", "slide", np.array(axles), 0.0) for axles in ([1, 127], [128], [-1, 70_000])]
+    seed, timing = Seed(-0.0, 1e300, np.arange(3000), np.zeros(0)), Timing(late=True, late_services=["a", ""])
+    rare = Actuation(tick.state.applied, timing, ["{}"], "", seed, np.ones(8)[::2], Residuals(0, 0, 0), True, units)
+    encoder, header = Encoder("gateway"), pb.Header(run_id="run", tick=300, writer="gateway", valid=True)
+    for frame in (tick.state, tick.actuation, tick.truth, *tick.commands.values(), rare):
+        message = getattr(pb, type(frame).__name__)
+        expected = message(header=header, **plain(asdict(frame)))
+        found = message.FromString(encoder.encode(frame, "run", 300))
+        assert found.SerializeToString(deterministic=True) == expected.SerializeToString(deterministic=True)
+        np.testing.assert_equal(asdict(from_message(type(frame), found)), asdict(frame))
 
 
 def test_a_repeated_frame_gets_a_header_of_its_own():

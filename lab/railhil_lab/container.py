@@ -29,7 +29,7 @@ _MESSAGE = struct.Struct("<HI16x")  # channel, sequence
 _CHUNK = struct.Struct("<16xQII")  # size unpacked, checksum, length of the compression's name
 _FOOTER = struct.Struct("<Q8xI")  # where the index starts, checksum
 _LARGEST_RECORD = 2**27  # bytes; railhil's chunks hold about 2**20
-_OPCODES = frozenset(Opcode)
+_OPCODES, _MESSAGE_OPCODE = frozenset(Opcode), int(Opcode.MESSAGE)
 _UNREADABLE = (McapError, zstandard.ZstdError, struct.error, ValueError, RuntimeError)  # lz4 raises the last
 
 
@@ -121,11 +121,17 @@ class _Walk:
 
     def _inside(self, records: bytes) -> Iterator[Frame]:
         """Up to the last whole record."""
-        at = 0
-        while at + _RECORD.size <= len(records):
+        at, size, streams = 0, len(records), self._streams
+        while at + _RECORD.size <= size:
             opcode, length = _RECORD.unpack_from(records, at)
             body, at = at + _RECORD.size, at + _RECORD.size + length
-            if at <= len(records) and opcode in (Opcode.MESSAGE, Opcode.CHANNEL):
+            if at > size:
+                return
+            if opcode == _MESSAGE_OPCODE and length >= _MESSAGE.size:  # nearly all are, so they take the short way
+                channel, tick = _MESSAGE.unpack_from(records, body)
+                if (stream := streams.get(channel)) in MESSAGES:
+                    yield Frame(stream, tick, records[body + _MESSAGE.size : at])
+            elif opcode in (Opcode.MESSAGE, Opcode.CHANNEL):
                 yield from self._record(opcode, records[body:at])
 
     def _salvaged(self, body: bytes) -> Iterator[Frame]:

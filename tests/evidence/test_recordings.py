@@ -4,6 +4,7 @@ import json
 import random
 import struct
 import tracemalloc
+from collections import Counter
 
 import pytest
 from mcap.reader import make_reader
@@ -68,6 +69,19 @@ def test_a_whole_recording_reads_as_the_mcap_library_reads_it_and_passes(whole, 
     assert railhil("export", whole, "--csv", tmp_path / "run.csv").exit_code == 0
     done = railhil("estimate", whole, "--json", "--out", tmp_path)
     assert (done.exit_code, json.loads(done.output)["complete"]) == (0, True)
+
+
+def test_the_index_is_true_to_the_messages(whole):
+    with whole.open("rb") as file:
+        reader = make_reader(file, validate_crcs=True)
+        summary, messages = reader.get_summary(), [message for _, _, message in reader.iter_messages()]
+        counted = summary.statistics
+        assert counted.channel_message_counts == Counter(message.channel_id for message in messages)
+        assert (counted.message_count, counted.chunk_count) == (len(messages), len(summary.chunk_indexes))
+        assert (counted.message_start_time, counted.message_end_time) == (messages[0].log_time, messages[-1].log_time)
+        assert [message.log_time for message in messages] == sorted(message.log_time for message in messages)
+        assert [json.loads(file.data)["name"] for file in reader.iter_attachments()] == ["service-stop"]
+        assert [record.metadata["format"] for record in reader.iter_metadata()] == ["1"]
 
 
 @pytest.mark.parametrize("packing", [{"compression": CompressionType.LZ4}, {"use_chunking": False}])

@@ -4,6 +4,8 @@ from collections.abc import Callable
 from itertools import accumulate
 from operator import itemgetter
 
+import numpy as np
+
 from railhil.compiling import Record, Records, compiled
 from railhil.frames import Floats
 from railhil.model.units import GRAVITY
@@ -32,12 +34,13 @@ def observe(
         column[0] = read_speed(world, axle, noise[0, index])
         column[1] = axle.pressure + world.pressure_noise * noise[1, index]
         column[2] = motor_force(axle) / axle.force_per_torque
-        column[3] = axle.speed
-        column[4] = axle.load
-        column[5] = axle.rail_force
-        column[6] = axle.brake_force
-        column[7] = motor_force(axle)
-        column[8] = axle.friction
+        # An axle's true speed and forces are given to seven digits. The other nine would be a fifth of a recording.
+        column[3] = np.float32(axle.speed)
+        column[4] = np.float32(axle.load)
+        column[5] = np.float32(axle.rail_force)
+        column[6] = np.float32(axle.brake_force)
+        column[7] = np.float32(motor_force(axle))
+        column[8] = axle.friction  # whole, so that it equals what the scenario gives
     by_car = readings[_AXLE_ROWS * count :]
     by_coupler = by_car[2 * len(cars) :]
     mass = travel = speed = acceleration = 0.0

@@ -15,8 +15,8 @@ RUN python3 -m venv /opt/railhil \
     && pip install --no-cache-dir --constraint constraints.txt --requirement requirements.txt
 COPY . .
 # numba's cache is tied to the source's modification time, and image layers drop fractions of a second.
-# "generic" makes it fit any node's CPU.
-RUN pip install --no-cache-dir --constraint constraints.txt ".[all]" \
+# "generic" makes it fit any node's CPU. No service reads measurement files, so the extra `logs` stays out.
+RUN pip install --no-cache-dir --constraint constraints.txt ".[modbus,can,fmi]" \
     && find /opt/railhil/lib/python*/site-packages/railhil* -name '*.py' -exec touch --date=@1000000000 {} + \
     && NUMBA_CPU_NAME=generic NUMBA_CACHE_DIR=/opt/railhil/numba python -c \
     "from railhil_lab.simulation import simulate; simulate('freight-emergency', ['until=1 s']); \

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import subprocess
 import sys
 import tomllib
@@ -54,11 +55,15 @@ def base_archive():
     return archive
 
 
+def image_extras():
+    return re.search(r'"\.\[(.*)\]"', (ROOT / "deploy/Dockerfile").read_text())[1].split(",")
+
+
 def wheels():
     pyproject, constraints = tomllib.loads((ROOT / "pyproject.toml").read_text()), ROOT / "constraints.txt"
     extras = pyproject["project"]["optional-dependencies"]
     wanted = [*pyproject["build-system"]["requires"], *pyproject["project"]["dependencies"]]
-    wanted += [requirement for name in extras.keys() - {"all", "dev"} for requirement in extras[name]]
+    wanted += [requirement for name in image_extras() for requirement in extras[name]]
     wanted.append("async-timeout")  # redis needs it on Debian's 3.11.2, but pip judges that by the Python it runs on
     key = hashlib.sha256(f"{sorted(wanted)}{constraints.read_text()}".encode()).hexdigest()[:12]
     folder = CACHE / f"wheels-{key}"

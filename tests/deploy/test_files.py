@@ -11,6 +11,7 @@ from urllib.parse import urlsplit
 import pytest
 import yaml
 
+from deploy.images import image_extras
 from deploy.manifests import ROOT, pods, render
 from railhil_services.runtime.credentials import ServerSecrets
 from railhil_services.runtime.options import SERVICES
@@ -34,6 +35,11 @@ def test_the_dockerfile_passes_hadolint():
     command = [Path(sys.executable).with_name("hadolint"), DEPLOY / "Dockerfile"]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
+
+
+def test_the_image_has_every_extra_but_that_for_measurement_files():
+    extras = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["optional-dependencies"]
+    assert set(image_extras()) == extras.keys() - {"all", "dev", "logs"}
 
 
 def test_a_service_accepts_the_secrets_and_only_their_owner_can_reach_them(folder):

@@ -70,3 +70,6 @@ class TestOldest:
         assert oldest["outcome"] == "stopped"
         assert oldest["metrics"]["stop_distance_m"] == pytest.approx(pinned["metrics"]["stop_distance_m"], rel=1e-3)
         assert "Plotly.newPlot" in (tmp_path / "oldest/report.html").read_text()
+        for suffix, beginning in ((".csv", b"time [s]"), (".mf4", b"MDF "), (".mat", b"MATLAB")):
+            run(programs / "railhil", "export", "oldest", f"run{suffix}", cwd=tmp_path)
+            assert (tmp_path / f"run{suffix}").read_bytes().startswith(beginning)

@@ -56,22 +56,30 @@ def check(
 @app.command()
 def export(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A run's folder, or its MCAP file.")],
-    csv: Annotated[Path, typer.Option(metavar="FILE", help="The CSV file to write.")],
+    file: Annotated[Path | None, typer.Argument(help="The file to write: .csv, .mf4 or .mat.")] = None,
+    csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write CSV, whatever the suffix.")] = None,
+    mdf: Annotated[Path | None, typer.Option(metavar="FILE", help="Write ASAM MDF4, likewise.")] = None,
+    mat: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a MATLAB file, likewise.")] = None,
     overwrite: Overwrite = False,
 ) -> None:
-    """Write a recording as CSV, one row a tick. Exits with 3 if the recording is incomplete."""
+    """Write a recording as CSV, MDF4 or MAT, one row a tick. Exits with 3 if the recording is incomplete."""
     from railhil_lab.evidence import INCOMPLETE, Evidence
-    from railhil_lab.export import export_csv
+    from railhil_lab.export import Format, format_of, write
     from railhil_lab.recording import Recording
 
+    named = [(file, file and format_of(file)), (csv, Format.CSV), (mdf, Format.MDF), (mat, Format.MAT)]
+    wanted = [(path, kind) for path, kind in named if path and kind]
+    if len(wanted) != 1:
+        raise InputError(f"name one file to write, as in: railhil export {folder} run.csv (or run.mf4, or run.mat)")
+    ((path, kind),) = wanted
     recording = Recording(folder)
-    if csv.exists() and csv.samefile(recording.path):
-        raise InputError(f"{csv}: this is the recording itself")
-    if csv.exists() and not overwrite:
-        raise InputError(f"{csv}: already exists; choose another name, or add --overwrite")
+    if path.exists() and path.samefile(recording.path):
+        raise InputError(f"{path}: this is the recording itself")
+    if path.exists() and not overwrite:
+        raise InputError(f"{path}: already exists; choose another name, or add --overwrite")
     evidence = Evidence(recording.items())
-    export_csv(evidence, recording.scenario, csv)
-    print(csv)
+    write(evidence, recording.scenario, path, kind)
+    print(path)
     if evidence.flaws:
-        typer.echo(f"railhil: {csv} holds all that could be read, but {'; '.join(evidence.flaws)}", err=True)
+        typer.echo(f"railhil: {path} holds all that could be read, but {'; '.join(evidence.flaws)}", err=True)
         raise typer.Exit(INCOMPLETE)

@@ -1,17 +1,16 @@
-"""A run as a CSV file with one row a tick."""
+"""What an export holds, whatever its format: the columns, and their values for many ticks at a time."""
 
-import csv
+import contextlib
+import itertools
 import math
-import uuid
 from collections.abc import Callable, Iterable, Iterator
 from operator import attrgetter
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from railhil.control.roles import CONTROLLERS
-from railhil.errors import InputError
+from railhil.frames import Floats
 from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
 from railhil.model.train import Train
@@ -19,6 +18,28 @@ from railhil.model.units import KMH
 from railhil_lab.ticks import Item, Tick
 
 _SIZE_IN_SI = {"km/h": KMH, "kN": 1e3, "kPa": 1e3, "permille": 1e-3, "t": 1e3, "ms": 1e-3}
+_VALUES_AT_A_TIME = 100_000
+
+
+class Column(NamedTuple):
+    name: str
+    unit: str
+
+
+class Table:
+    """One row a tick. What was not recorded is NaN."""
+
+    def __init__(self, items: Iterable[Item], scenario: Scenario) -> None:
+        self.scenario = scenario
+        self._ticks = (item for item in items if isinstance(item, Tick))
+        self._signals = _signals(scenario)
+        self.columns = [Column(name, signal.unit) for signal in self._signals for name in signal.names()]
+
+    def blocks(self) -> Iterator[Floats]:
+        """Rows by columns, in the columns' units. The ticks can be read only once."""
+        sizes = np.array([_SIZE_IN_SI.get(column.unit, 1.0) for column in self.columns])
+        while ticks := list(itertools.islice(self._ticks, max(_VALUES_AT_A_TIME // len(sizes), 16))):
+            yield np.hstack([signal.values(ticks) for signal in self._signals]) / sizes
 
 
 class _Signal(NamedTuple):
@@ -28,50 +49,35 @@ class _Signal(NamedTuple):
     unit: str
     source: str
     numbered: int | None = None
-    derive: Callable[[Any], Any] = lambda value: value
+    derive: Callable[[Any], Any] | None = None  # from the source's value on one tick
+    by_car: Layout | None = None  # the source is by axle, and each car has the mean of its own
 
-    def headers(self) -> list[str]:
-        names = [self.name] if self.numbered is None else [f"{self.name}_{n}" for n in range(1, self.numbered + 1)]
-        return [f"{name} [{self.unit}]" if self.unit else name for name in names]
+    def names(self) -> list[str]:
+        return [self.name] if self.numbered is None else [f"{self.name}_{n}" for n in range(1, self.numbered + 1)]
 
-    def cells(self, tick: Tick) -> list[str]:
-        width = 1 if self.numbered is None else self.numbered
-        frame = getattr(tick, self.source.partition(".")[0])
-        values = [] if frame is None else self.derive(attrgetter(self.source)(tick))
-        if np.size(values) != width:
-            return [""] * width
-        scaled = np.ravel(values) / _SIZE_IN_SI.get(self.unit, 1.0)
-        return [f"{value:z.10g}" if math.isfinite(value) else "" for value in scaled.tolist()]
+    def values(self, ticks: list[Tick]) -> Floats:
+        if (layout := self.by_car) is None:
+            return self._gathered(ticks, 1 if self.numbered is None else self.numbered)
+        return np.add.reduceat(self._gathered(ticks, layout.axles), layout.car_first_axle, axis=1) / layout.car_axles
 
+    def _gathered(self, ticks: list[Tick], width: int) -> Floats:
+        with contextlib.suppress(AttributeError, ValueError):  # some tick lacks its frame, or this part of it
+            return np.array(self._read(ticks), np.float64).reshape(len(ticks), width)
+        values = np.full((len(ticks), width), math.nan)
+        rows = [row for row, tick in enumerate(ticks) if getattr(tick, self.source.partition(".")[0]) is not None]
+        for row, value in zip(rows, self._read([ticks[row] for row in rows]), strict=True):
+            if np.size(value) == width:
+                values[row] = value
+        return values
 
-def export_csv(items: Iterable[Item], scenario: Scenario, path: Path) -> None:
-    """A file at `path` is replaced only once the new one is complete."""
-    signals, path = _signals(scenario), Path(path)
-    try:
-        if path.exists() and not path.is_file():
-            raise InputError(f"{path}: not a regular file; name the CSV file to write")
-        target = path.resolve()
-        unfinished = target.with_name(f".unfinished-{uuid.uuid4().hex}.csv")
-        try:
-            with unfinished.open("x", encoding="utf-8", newline="") as file:
-                writer = csv.writer(file)
-                writer.writerow(header for signal in signals for header in signal.headers())
-                for item in items:
-                    if isinstance(item, Tick):
-                        writer.writerow(cell for signal in signals for cell in signal.cells(item))
-            unfinished.replace(target)
-        finally:
-            unfinished.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {(error.strerror or str(error)).lower()}") from None
+    def _read(self, ticks: list[Tick]) -> list[Any]:
+        found = map(attrgetter(self.source), ticks)
+        return list(map(self.derive, found) if self.derive else found)
 
 
 def _signals(scenario: Scenario) -> list[_Signal]:
     layout = Layout(scenario.train)
     cars, axles = layout.cars, layout.axles
-
-    def mean_by_car(per_axle: Any) -> Any:
-        return layout.sum_by_car(per_axle) / layout.car_axles if len(per_axle) == axles else []
 
     def fallback(role: str) -> _Signal:
         return _Signal(f"fallback_{role}", "", "actuation.applied.fallbacks", derive=lambda roles: role in roles)
@@ -84,7 +90,7 @@ def _signals(scenario: Scenario) -> list[_Signal]:
         _Signal("speed", "km/h", "state.motion.speed"),
         _Signal("accel", "m/s2", "state.sensors.acceleration", cars),
         _Signal("coupler", "kN", "state.sensors.coupler_force", cars - 1),
-        _Signal("cylinder", "kPa", "state.sensors.cylinder_pressure", cars, mean_by_car),
+        _Signal("cylinder", "kPa", "state.sensors.cylinder_pressure", cars, by_car=layout),
         _Signal("gradient", "permille", "state.motion.gradient"),
         _Signal("demand_brake", "m/s2", "state.demand.brake"),
         _Signal("demand_emergency", "", "state.demand.emergency"),

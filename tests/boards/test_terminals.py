@@ -17,8 +17,8 @@ from railhil_services.boards.drivers.image import Image
 from railhil_services.boards.drivers.modbus import ModbusDriver
 from railhil_services.boards.wiring import load_plan
 from railhil_services.gateway.binding import Binding
-from railhil_services.gateway.driver import Driver, Handles
 from railhil_services.gateway.hardware import Hardware
+from railhil_services.gateway.train_driver import Handles, TrainDriver
 from railhil_services.gateway.units import units_on
 from railhil_twin import Twin
 from support.couplers import Coupler
@@ -194,7 +194,7 @@ def test_wiring_that_cannot_work_is_refused(plan, entries, cause):
 
 
 def test_at_a_real_desk_the_brake_wins_over_traction():
-    driver = Driver(SCENARIO, LAYOUT)
+    driver = TrainDriver(SCENARIO, LAYOUT)
     driver.follow_desk(Handles(brake=0.0, traction=0.6, emergency=0.0))
     assert (driver._demand.traction, driver._demand.brake) == (0.6, 0)
     driver.follow_desk(Handles(brake=0.5, traction=0.6, emergency=0.0))

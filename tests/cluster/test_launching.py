@@ -19,7 +19,7 @@ from support.rigs import eventually
 @pytest.fixture
 def start(server, tmp_path):
     with Launcher() as launcher:
-        yield lambda **options: launcher.start(Options("slide", redis=server.url, **options), tmp_path / "log", {})
+        yield lambda **options: launcher.start(Options(role="slide", redis=server.url, **options), tmp_path / "log", {})
 
 
 def test_a_service_shows_its_role_and_ends_in_order(start, server):

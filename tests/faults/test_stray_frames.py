@@ -22,7 +22,7 @@ class Listener(Follower):
 
 @pytest.fixture
 def follower(server):
-    listener = Listener(Options("slide", redis=server.url), ["run"])
+    listener = Listener(Options(role="slide", redis=server.url), ["run"])
     listener.announced(Run(run_id=SAME_SECOND, phase=PHASE_RUNNING))
     listener.announced(Run(run_id=CURRENT, phase=PHASE_RUNNING))
     yield listener

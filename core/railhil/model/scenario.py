@@ -85,9 +85,9 @@ def _written(driver: Any, write_steps: SerializerFunctionWrapHandler) -> Any:
 
 # Declared to pydantic as steps alone, because in a union an error in one step would be told for both alternatives.
 if TYPE_CHECKING:
-    Driver = tuple[Step, ...] | Literal["fastest"]
+    Driving = tuple[Step, ...] | Literal["fastest"]
 else:
-    Driver = Annotated[tuple[Step, ...], WrapValidator(_steps_or_fastest), WrapSerializer(_written)]
+    Driving = Annotated[tuple[Step, ...], WrapValidator(_steps_or_fastest), WrapSerializer(_written)]
 
 
 class Start(Model):
@@ -144,7 +144,7 @@ class Scenario(Model):
     rate: Annotated[u.Frequency, Field(ge=20, le=2000)] = 100.0
     start: Start = Field(default_factory=Start)
     actual: Actual = Field(default_factory=Actual)
-    driver: Driver = ()
+    driver: Driving = ()
     dwell: u.Time = 20.0  # of the `fastest` driver at each station
     faults: tuple[Fault, ...] = ()
     control: Control = Field(default_factory=Control)

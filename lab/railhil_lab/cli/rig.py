@@ -111,7 +111,7 @@ def serve(
     address = listen or (DEFAULT_GATEWAY if role == "gateway" else FREE_PORT)
     host(
         Options(
-            role,
+            role=role,
             redis=redis,
             rig=name,
             listen=address,

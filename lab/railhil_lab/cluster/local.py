@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from secrets import token_hex
-from typing import Self
+from typing import Any, Self
 
 from railhil.control.custom import OUTSIDE
 from railhil.control.roles import LAWS
@@ -26,7 +26,7 @@ from railhil_lab.cluster.launcher import SERVICE_VARIABLES, Launcher
 from railhil_services.boards.wiring import load_plan
 from railhil_services.runtime import link, streams
 from railhil_services.runtime.credentials import Credentials
-from railhil_services.runtime.options import FREE_PORT, RECORDINGS_LIMIT, REDIS_VARIABLE, SERVICES, Options
+from railhil_services.runtime.options import FREE_PORT, REDIS_VARIABLE, SERVICES, Options
 from railhil_services.runtime.registry import Registry
 
 BOARDS = "boards"  # the emulator's name among the children
@@ -37,8 +37,8 @@ _PATIENCE = 180.0  # s; the first start compiles the twin and the laws
 class LocalCluster:
     """A context manager. Without a `name` the rig gets one of its own, so that two can share a server.
 
-    `io` is the gateway's I/O map. With `emulate`, its boards are emulated on loopback, with that scenario's train.
-    A `launcher` that was entered beforehand saves the wait for its imports.
+    `options` are further fields of the services' `Options`. With `emulate`, the boards of their `io` map are emulated
+    on loopback, with that scenario's train. A `launcher` that was entered beforehand saves the wait for its imports.
     """
 
     address: str  # the gateway's
@@ -50,39 +50,26 @@ class LocalCluster:
         *,
         redis: str | None = None,
         name: str | None = None,
-        listen: str = FREE_PORT,
         interrupted: Callable[[], bool] = lambda: False,
-        io: str | None = None,
         emulate: Scenario | None = None,
-        secrets: Path | None = None,
-        insecure: bool = False,
-        recordings_limit: int = RECORDINGS_LIMIT,
         laws: Mapping[str, str] | None = None,
         launcher: Launcher | None = None,
+        **options: Any,
     ) -> None:
         self._laws = dict(laws or {})
         self._given_launcher = launcher
-        self._credentials = Credentials.load(secrets) if secrets else Credentials()
+        self.recordings = recordings.resolve()
+        self.name = name or f"local-{token_hex(4)}"
+        given = Options(role="gateway", rig=self.name, recordings=self.recordings, **options)
+        self._credentials = Credentials.load(given.secrets) if given.secrets else Credentials()
         self._emulate = emulate
         ports: list[int] = []
-        if io is not None:
-            plan = load_plan(io)  # here, so that a mistake in it is bad input and not a failed service
+        if given.io is not None:
+            plan = load_plan(given.io)  # here, so that a mistake in it is bad input and not a failed service
             if emulate is not None and (cause := plan.cause_against(emulate)):
                 raise InputError(cause)
             ports = free_ports(_PORTS_PER_BOARD * len(plan.boards)) if emulate else []
-        self.recordings = recordings.resolve()
-        self.name = name or f"local-{token_hex(4)}"
-        self._gateway = Options(
-            "gateway",
-            rig=self.name,
-            listen=listen,
-            recordings=self.recordings,
-            io=io,
-            emulated_ports=tuple(ports),
-            secrets=secrets and secrets.resolve(),
-            insecure=insecure,
-            recordings_limit=recordings_limit,
-        )
+        self._gateway = replace(given, emulated_ports=tuple(ports), secrets=given.secrets and given.secrets.resolve())
         self.cores = Cores(self._ticks_so_far)
         self.children: dict[str, Child] = {}
         self.server: EmbeddedServer | None = None

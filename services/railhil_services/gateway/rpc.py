@@ -3,7 +3,6 @@
 import contextlib
 import math
 import time
-from typing import TYPE_CHECKING
 from urllib.parse import unquote
 
 import grpc
@@ -20,14 +19,12 @@ from railhil.wire import from_message
 from railhil_services.boards.channel import fault_of
 from railhil_services.boards.worker import SECURING_TIME, BoardWorker
 from railhil_services.gateway.conductor import Conductor
+from railhil_services.gateway.runs import Gateway
 from railhil_services.gateway.sources import unfit
 from railhil_services.runtime import link
 from railhil_services.runtime.credentials import OPERATOR
 from railhil_services.runtime.hold import Hold
 from railhil_services.runtime.refusals import NO_RUN, Busy, refusing
-
-if TYPE_CHECKING:
-    from railhil_services.gateway.service import GatewayService
 
 _FRESH_INPUTS = 0.05  # s for the boards to be read again after settling
 _LONGEST_FAULT = 16384
@@ -35,7 +32,7 @@ _PATIENCE = 3.0  # s for the loop to take a switch, or for the boards to take ou
 
 
 class GatewayServicer(rpc.GatewayServiceServicer):
-    def __init__(self, gateway: "GatewayService") -> None:
+    def __init__(self, gateway: Gateway) -> None:
         self._gateway = gateway
         self._hold = Hold(gateway.options.redis, gateway.options.rig)
 

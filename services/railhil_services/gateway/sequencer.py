@@ -15,8 +15,8 @@ from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
 from railhil_services.gateway.arbiter import UNITS, Arbiter
 from railhil_services.gateway.commands import Commands, lost_after
-from railhil_services.gateway.driver import Driver
 from railhil_services.gateway.ending import DeadEnd, Rest, last_tick
+from railhil_services.gateway.train_driver import TrainDriver
 from railhil_services.gateway.units import Answer
 from railhil_services.watchdog import AT_REST
 
@@ -38,7 +38,7 @@ class Sequencer:
         self.events: list[Event] = []
         self._motion = TrueMotion(0.0, 0.0)
         self._after_run_out = ""  # the outcome of a run that is over, but whose train is still being braked
-        self.driver = Driver(scenario, self.layout)
+        self.driver = TrainDriver(scenario, self.layout)
         self.lost_after = {role: lost_after(scenario, scenario.cycle(role)) for role in CONTROLLERS}
         self.arbiter = Arbiter(self.layout, self.events.append, self.lost_after | {UNITS: lost_after(scenario)})
         self._commands = Commands(scenario, self.arbiter)

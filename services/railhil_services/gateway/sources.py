@@ -9,9 +9,9 @@ from railhil.model.layout import Layout
 from railhil.model.signals import BOARDS_IN_CONTROL, REQUESTS
 from railhil_services.boards.routing import Arrays
 from railhil_services.gateway.binding import Binding
-from railhil_services.gateway.driver import Handles
 from railhil_services.gateway.hardware import Hardware
 from railhil_services.gateway.leading import lead
+from railhil_services.gateway.train_driver import Handles
 from railhil_services.gateway.units import Answer, Unit, units_on
 
 _STANDING = 0.1  # m/s

@@ -2,7 +2,7 @@
 
 import ipaddress
 import re
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from railhil.errors import InputError
@@ -18,18 +18,17 @@ FREE_PORT = "127.0.0.1:0"
 SERVICES = {
     "gateway": "railhil_services.gateway.service:GatewayService",
     "plant": "railhil_services.plant:PlantService",
-    "deceleration": "railhil_services.runtime.controller:ControllerService",
-    "slide": "railhil_services.runtime.controller:ControllerService",
-    "readhesion": "railhil_services.runtime.controller:ControllerService",
+    "deceleration": "railhil_services.deceleration:DecelerationService",
+    "slide": "railhil_services.slide:SlideService",
+    "readhesion": "railhil_services.readhesion:ReadhesionService",
     "estimator": "railhil_services.estimator:EstimatorService",
     "recorder": "railhil_services.recorder.service:RecorderService",
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Options:
     role: str
-    _: KW_ONLY
     redis: str = field(default=DEFAULT_REDIS, repr=False)  # it may hold a password
     rig: str = DEFAULT_RIG
     listen: str = FREE_PORT

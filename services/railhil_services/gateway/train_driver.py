@@ -1,4 +1,4 @@
-"""The driver: a scenario's steps or the fastest driver, until someone takes the handles."""
+"""The train driver: a scenario's steps or the fastest driver, until someone takes the handles."""
 
 from collections import deque
 from dataclasses import replace
@@ -18,7 +18,7 @@ class Handles(NamedTuple):
     emergency: float
 
 
-class Driver:
+class TrainDriver:
     def __init__(self, scenario: Scenario, layout: Layout) -> None:
         self._scenario = scenario
         self._steps = deque(sorted(scenario.steps, key=lambda step: step.at))

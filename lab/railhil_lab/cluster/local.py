@@ -224,7 +224,7 @@ class LocalCluster:
         return [found, *words]
 
     def _options(self, role: str) -> Options:
-        redis = self.server.quickest_url if self.server else self.url
+        redis = self.server.quickest_url if self.server and self.url == self.server.url else self.url
         options = replace(self._gateway, role=role, redis=redis, law=self._laws.get(role))
         return options if role == "gateway" else replace(options, listen=FREE_PORT, io=None, emulated_ports=())
 

@@ -34,7 +34,7 @@ def parse(text: str, source: str) -> Parsed:
         try:
             return _Builder(source, text).parsed()
         except yaml.MarkedYAMLError as error:
-            line, cause = error.problem_mark.line if error.problem_mark else 0, error.problem
+            line, cause = error.problem_mark.line if error.problem_mark else 0, str(error.problem)
             begun = error.context_mark.line if error.context_mark else line
         except (yaml.YAMLError, UnicodeError):
             raise InputError(f"{source}: not valid YAML or JSON: it holds control characters") from None
@@ -46,6 +46,8 @@ def parse(text: str, source: str) -> Parsed:
     lines = text.split("\n")
     near = (number for number in (line, begun, line - 1) if max(begun - 1, 0) <= number < len(lines))
     line, cause = next(((n, mark) for n in near if (mark := stray_mark(lines[n]))), (line, cause))
+    if cause.startswith("mapping values are not allowed"):
+        cause = "its colon begins a key where none can be; check the indentation, or put the text in quotes"
     raise InputError(f"{source}, line {line + 1}: not valid YAML or JSON: {cause}")
 
 

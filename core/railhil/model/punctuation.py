@@ -23,6 +23,7 @@ _STRAYS = {
     r"(?:^|(?<=[{,]))\s*(?:- )?[a-z_]+:(?=[^\s/\\])": "the colon in '{}' needs a space after it",
     r"(?<=[\w}\]])\s*;(?=\s*[-\w{])": "items are separated by a comma, not by '{}'",
     r"(?<!\S)(?://|/\*)": "a comment begins with #, not with {}",
+    r"(?<=: )- \d": "'{}' begins a list; write the minus sign without a space",
     r"^```": "{} belongs to Markdown; delete its lines",
 }
 _SECOND_COLON = re.compile(r"\s*(?:- )?[\w.]+: +[^\s{\[][^#]*:(?: |$)")
@@ -49,7 +50,9 @@ def mended(text: str, line: int) -> str:
     if (joined := _SURROGATES.sub(_one_escape, text)) != text:
         return joined
     lines = text.split("\n")
-    if line < len(lines) and (free := _FREE_LINE.fullmatch(lines[line])) and not _is_one_value(free[2]):
+    here, below = [*lines[line:][:2], "", ""][:2]
+    goes_on = below.strip() and len(below) - len(below.lstrip()) > len(here) - len(here.lstrip("- "))
+    if (free := _FREE_LINE.fullmatch(here)) and not goes_on and not _is_one_value(free[2]):
         lines[line] = free[1] + json.dumps(free[2], ensure_ascii=False) + free[3]
     return "\n".join(lines)
 

@@ -21,6 +21,10 @@ from railhil_lab.ticks import Happening, Tick
 
 ODOMETRY = "odometry"
 _RAGGED_END = 1.0  # s
+_THINNED = (
+    "this run was recorded at {0.recording.rate:g} Hz and ran at {0.rate:g} Hz, and a law cannot be replayed without "
+    "every tick; run it again without `recording.rate`"
+)
 
 
 class Difference(NamedTuple):
@@ -46,6 +50,8 @@ class Replay(NamedTuple):
 
 def replay(recording: Recording, nominal: Nominal, laws: Mapping[str, str], tolerance: float = 0.0) -> Replay:
     """The loop is open: each law gets the recorded state, whatever it commanded on the tick before."""
+    if recording.scenario.recording_stride > 1:
+        return Replay(0, dict.fromkeys((ODOMETRY, *LAWS), 0), [], [_THINNED.format(recording.scenario)])
     running = {role: build_law(role, nominal, laws.get(role)) for role in LAWS}
     period, cycles = recording.scenario.period, _cycles(recording, nominal)
     odometry, on_boards = Odometry(Layout(nominal.train), period), None

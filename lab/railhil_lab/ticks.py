@@ -1,21 +1,10 @@
 """A run as a stream of ticks and events, whichever clock or file it comes from."""
 
-from dataclasses import dataclass
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
-from railhil.frames import Actuation, State
-from railhil.truth import Truth
+from railhil_services.recorder.ticks import Tick
 
-
-@dataclass(slots=True)
-class Tick:
-    """`commands` is by role. After the gateway is lost, the plant runs on alone and only `truth` is known."""
-
-    index: int
-    state: State | None
-    commands: dict[str, Any]
-    actuation: Actuation | None
-    truth: Truth | None
+__all__ = ["Ending", "Happening", "Item", "Tick"]
 
 
 class Happening(NamedTuple):

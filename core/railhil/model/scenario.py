@@ -1,6 +1,7 @@
 """One experiment: a train, a line, what the driver does, what goes wrong and what must hold."""
 
 import math
+from collections.abc import Collection
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -212,6 +213,9 @@ class Scenario(Model):
     @property
     def needs_boards(self) -> bool:
         return any(source not in (None, "twin") for source in (self.source, *(switch.to for switch in self.switches)))
+
+    def starts_or_switches_to(self, sources: Collection[str]) -> bool:
+        return any(source in sources for source in (self.source, *(switch.to for switch in self.switches)))
 
     def tick_at(self, time: float) -> int:
         return round(min(time * self.rate, _NEVER))

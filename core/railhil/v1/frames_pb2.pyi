@@ -313,7 +313,7 @@ class UnitStatus(_message.Message):
     def __init__(self, board: _Optional[str] = ..., role: _Optional[str] = ..., axles: _Optional[_Iterable[int]] = ..., reaction_time: _Optional[float] = ...) -> None: ...
 
 class Actuation(_message.Message):
-    __slots__ = ("header", "applied", "timing", "faults", "source", "seed", "measured_pressure", "residuals", "running_out", "units")
+    __slots__ = ("header", "applied", "timing", "faults", "source", "seed", "measured_pressure", "residuals", "running_out", "units", "omitted")
     HEADER_FIELD_NUMBER: _ClassVar[int]
     APPLIED_FIELD_NUMBER: _ClassVar[int]
     TIMING_FIELD_NUMBER: _ClassVar[int]
@@ -324,6 +324,7 @@ class Actuation(_message.Message):
     RESIDUALS_FIELD_NUMBER: _ClassVar[int]
     RUNNING_OUT_FIELD_NUMBER: _ClassVar[int]
     UNITS_FIELD_NUMBER: _ClassVar[int]
+    OMITTED_FIELD_NUMBER: _ClassVar[int]
     header: Header
     applied: Applied
     timing: Timing
@@ -334,7 +335,8 @@ class Actuation(_message.Message):
     residuals: Residuals
     running_out: bool
     units: _containers.RepeatedCompositeFieldContainer[UnitStatus]
-    def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ..., applied: _Optional[_Union[Applied, _Mapping]] = ..., timing: _Optional[_Union[Timing, _Mapping]] = ..., faults: _Optional[_Iterable[str]] = ..., source: _Optional[str] = ..., seed: _Optional[_Union[Seed, _Mapping]] = ..., measured_pressure: _Optional[_Iterable[float]] = ..., residuals: _Optional[_Union[Residuals, _Mapping]] = ..., running_out: _Optional[bool] = ..., units: _Optional[_Iterable[_Union[UnitStatus, _Mapping]]] = ...) -> None: ...
+    omitted: _containers.RepeatedCompositeFieldContainer[Timing]
+    def __init__(self, header: _Optional[_Union[Header, _Mapping]] = ..., applied: _Optional[_Union[Applied, _Mapping]] = ..., timing: _Optional[_Union[Timing, _Mapping]] = ..., faults: _Optional[_Iterable[str]] = ..., source: _Optional[str] = ..., seed: _Optional[_Union[Seed, _Mapping]] = ..., measured_pressure: _Optional[_Iterable[float]] = ..., residuals: _Optional[_Union[Residuals, _Mapping]] = ..., running_out: _Optional[bool] = ..., units: _Optional[_Iterable[_Union[UnitStatus, _Mapping]]] = ..., omitted: _Optional[_Iterable[_Union[Timing, _Mapping]]] = ...) -> None: ...
 
 class TrueMotion(_message.Message):
     __slots__ = ("position", "speed")

@@ -21,6 +21,7 @@ from railhil_lab.recording import Recording
 from railhil_lab.ticks import Tick
 
 _MOST_HISTORIES = 10
+_COARSEST = 0.11  # s between the ticks of a recording
 _LEAD_IN = 3.0  # s
 _HELD = 0.03  # m/s2: a braked train that accelerates less than this stands still
 
@@ -64,14 +65,23 @@ def analyse_recording(recording: Recording, layout: Layout, settings: EstimatorS
         raise InputError(
             f"{recording.path}: recorded with {recorded.cars} cars and {recorded.axles} axles, unlike this train"
         )
-    period = recording.scenario.period
+    # Of a thinned recording only the evenly spaced ticks serve, as if it had run at their rate.
+    stride = recording.scenario.recording_stride
+    period = recording.scenario.period * stride
     estimator, analysis = LiveEstimator(layout, period, settings), Analysis()
     evidence, time = Evidence(recording.items()), 0.0
     for item in evidence:
-        if isinstance(item, Tick) and item.state:
-            time = item.index * period
-            if estimate := estimator.step(item.state):
+        if isinstance(item, Tick) and item.state and item.index % stride == 0:
+            time = item.index // stride * period
+            if estimate := estimator.step(replace(item.state, tick=item.index // stride)):
                 analysis.add(time, estimate)
+    if stride > 1:
+        analysis.notes.append(
+            f"The run was recorded at {1 / period:g} Hz. Its own summary has the estimates from every tick."
+        )
+    if period > _COARSEST:
+        analysis.notes.append("That is too seldom to clear a brake.")
+        analysis.complete = False
     if evidence.flaws:
         analysis.notes += [f"{flaw[0].upper()}{flaw[1:]}." for flaw in evidence.flaws]
         analysis.complete, analysis.damaged = False, True

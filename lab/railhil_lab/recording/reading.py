@@ -9,7 +9,7 @@ from google.protobuf.message import DecodeError
 
 from railhil.control.roles import LAWS
 from railhil.errors import InputError
-from railhil.frames import Actuation, State
+from railhil.frames import Actuation, State, Timing
 from railhil.model.loading import parse_scenario
 from railhil.model.scenario import Scenario
 from railhil.truth import Truth
@@ -23,7 +23,7 @@ RECORDING = "run.mcap"
 DAMAGE, GAP = "damage", "gap"  # kinds of event
 
 _FRAMES: dict[str, type] = {"state": State, "actuation": Actuation, "truth": Truth}
-_LATENESS = 150  # ticks by which a frame may trail the others in the file
+_LATE_TICKS, _LATE_TIME = 150, 1.5  # a frame may trail the others in the file by the longer of these
 
 
 class Recording:
@@ -35,7 +35,7 @@ class Recording:
         self.scenario = parse_scenario(self.run.scenario, f"{self.path}, its scenario")
 
     def items(self) -> Iterator[Item]:
-        """Ticks in order. A stretch that is missing is told as a `gap` event, and a fault of the file as `damage`."""
+        """Ticks in order. A stretch that is missing, and was not thinned, is a `gap` event; a fault, `damage`."""
         reading = _Reading(self.scenario)
         for frame in frames_in(self.path):
             yield from reading.take(frame)
@@ -48,6 +48,7 @@ class _Reading:
     def __init__(self, scenario: Scenario) -> None:
         self._period = scenario.period
         self._cars, self._axles = len(scenario.train.cars), sum(car.axles for car in scenario.train.cars)
+        self._lateness = max(_LATE_TICKS, scenario.tick_at(_LATE_TIME))
         self._pending: dict[int, Tick] = {}
         self._expected, self._newest = 0, -1
         self._ending: Ending | None = None
@@ -66,8 +67,8 @@ class _Reading:
         if stream in _FRAMES or stream in LAWS:
             if tick >= self._expected:
                 self._fill(tick, stream, message)
-            if len(self._pending) > 2 * _LATENESS:
-                yield from self._released(sorted(self._pending)[:_LATENESS])
+            if len(self._pending) > 2 * self._lateness:
+                yield from self._released(sorted(self._pending)[: self._lateness])
         elif message is None:
             self._unreadable.add((tick, stream))
         elif stream == "events":
@@ -109,6 +110,8 @@ class _Reading:
         self._unreadable.discard((index, stream))
         if frame is not None:
             setattr(tick, stream, frame)
+            if stream == "actuation" and message.omitted:
+                tick.omitted = [from_message(Timing, timing) for timing in message.omitted]
         elif message.header.valid:
             tick.commands[stream] = from_message(LAWS[stream].command, message)
 
@@ -126,10 +129,12 @@ class _Reading:
 
     def _released(self, indices: list[int]) -> Iterator[Item]:
         for index in indices:
-            if index > self._expected:
-                yield _gap(self._expected, index)
+            tick = self._pending.pop(index)
+            if (first := index - len(tick.omitted)) > self._expected:
+                yield _gap(self._expected, first)
+            tick.omitted = tick.omitted[max(self._expected - first, 0) :]  # no tick counts twice
             self._expected = index + 1
-            yield self._pending.pop(index)
+            yield tick
 
 
 def _gap(first: int, end: int) -> Happening:

@@ -3,7 +3,6 @@
 import contextlib
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
 from railhil.frames import Event
 from railhil.model.scenario import Scenario
@@ -11,8 +10,10 @@ from railhil.v1 import frames_pb2 as pb
 from railhil.wire import Encoder
 from railhil_lab.container import Damage, Frame, frames_in
 from railhil_lab.recording.reading import DAMAGE, after, announcement
-from railhil_lab.ticks import Happening, Item, Tick
+from railhil_lab.ticks import Ending, Happening, Item, Tick
 from railhil_services.recorder.file import RecordingFile
+from railhil_services.recorder.sieve import with_omitted
+from railhil_services.recorder.thinning import Thinner
 
 
 def join_segments(segments: Sequence[Path], run: pb.Run, period: float, target: Path) -> None:
@@ -53,26 +54,36 @@ def _sound_to_the_end(segment: Path) -> bool:
 
 
 def recorded(items: Iterable[Item], scenario: Scenario, path: Path) -> Iterator[Item]:
-    """Passes an inline run's items on, and writes them as the recorder would."""
+    """Writes an inline run's items as the recorder would, and passes on those that it has kept."""
     run = pb.Run(run_id="inline", phase=pb.PHASE_RUNNING, clock="inline", scenario=scenario.to_json())
     file, encoder = RecordingFile(path, run, scenario.period), Encoder("inline")
 
-    def write(stream: str, tick: int, frame: Any) -> None:
-        file.write(stream, tick, encoder.encode(frame, run.run_id, tick))
+    def write(tick: Tick) -> None:
+        frames = {"state": tick.state, "actuation": tick.actuation, "truth": tick.truth} | tick.commands
+        for stream, frame in frames.items():
+            if frame is not None:
+                data = encoder.encode(frame, "inline", tick.index)
+                file.write(stream, tick.index, with_omitted(data, tick.omitted) if stream == "actuation" else data)
 
-    try:
-        for item in items:
+    with contextlib.closing(file):
+        for item in _thinned(items, Thinner(scenario)) if scenario.recording_stride > 1 else items:
             if isinstance(item, Tick):
-                for stream, frame in (
-                    {name: getattr(item, name) for name in ("state", "actuation", "truth")} | item.commands
-                ).items():
-                    if frame is not None:
-                        write(stream, item.index, frame)
+                write(item)
             elif isinstance(item, Happening):
-                write("events", item.tick, Event(item.kind, item.role, item.text))
+                event = Event(item.kind, item.role, item.text)
+                file.write("events", item.tick, encoder.encode(event, "inline", item.tick))
             else:
                 run.phase, run.outcome, run.failure, run.ticks = pb.PHASE_ENDED, *item
                 file.write("scenario", item.ticks, run.SerializeToString())
             yield item
-    finally:
-        file.close()
+
+
+def _thinned(items: Iterable[Item], thinner: Thinner) -> Iterator[Item]:
+    for item in items:
+        if isinstance(item, Tick):
+            yield from thinner.add(item)
+            continue
+        if isinstance(item, Ending):
+            yield from thinner.rest()
+        yield item
+    yield from thinner.rest()

@@ -4,34 +4,42 @@ from typing import Any
 
 import numpy as np
 
+from railhil.arrays import stacked
 from railhil.frames import APPLY, VENT, Ints
-from railhil.model.units import KMH
-from railhil_lab.scoring.wheels import LOCK_COUNTS_ABOVE, Longest
-
-_MOVING = 1 * KMH
+from railhil_lab.scoring.spells import BATCH, Longest, latched
+from railhil_lab.scoring.wheels import LOCK_COUNTS_ABOVE
+from railhil_services.recorder.wheels import MOVING
 
 
 class ProtectionScorer:
     def __init__(self, axles: int, period: float) -> None:
         self._period = period
         self._vented = np.zeros(axles, dtype=bool)
-        self._any_vented = False
         self._venting = Longest(axles, period)
         self._false_standstill_ticks = self._actions = 0
-        self._valves = [APPLY] * axles
+        self._valves = [np.full(axles, APPLY)]  # those of the last tick that was scored, and then those that wait
+        self._speeds: list[float] = []
 
     def add(self, valve: Ints, believed_stopped: bool, speed: float) -> None:
-        self._false_standstill_ticks += believed_stopped and abs(speed) > _MOVING
-        before, self._valves = self._valves, valve.tolist()
-        if before != self._valves and abs(speed) > LOCK_COUNTS_ABOVE:
-            self._actions += sum(APPLY < now != then for then, now in zip(before, self._valves, strict=True))
-        if self._any_vented or VENT in self._valves:
+        self._false_standstill_ticks += believed_stopped and abs(speed) > MOVING
+        self._valves.append(valve)
+        self._speeds.append(speed)
+        if len(self._speeds) == BATCH:
+            self._catch_up()
+
+    def _catch_up(self) -> None:
+        rows, fast = stacked(self._valves, len(self._vented)), np.abs(self._speeds) > LOCK_COUNTS_ABOVE
+        before, valves = rows[:-1], rows[1:]
+        self._valves, self._speeds = self._valves[-1:], []
+        self._actions += int(np.count_nonzero(((valves > APPLY) & (valves != before))[fast]))
+        if len(valves) and (self._vented.any() or (valves == VENT).any()):
             # A cylinder that is held after venting stays vented until its valve applies again.
-            self._vented = (valve == VENT) | (self._vented & (valve != APPLY))
-            self._any_vented = bool(self._vented.any())
-            self._venting.add(self._vented)
+            vented = latched(valves == VENT, valves == APPLY, self._vented)
+            self._vented = vented[-1]
+            self._venting.add(vented)
 
     def metrics(self) -> dict[str, Any]:
+        self._catch_up()
         return {
             "max_vent_time_s": self._venting.time,
             "valve_actions": self._actions,

@@ -1,17 +1,14 @@
 """A scored run."""
 
-import hashlib
 import math
-import struct
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
-from operator import attrgetter
 from typing import Any, NamedTuple
 
 from railhil.control.roles import CONTROLLERS
-from railhil.frames import Applied, BrakeApplication, Sensors, UnitStatus
+from railhil.frames import BrakeApplication, UnitStatus
 from railhil.model.expectations import METRICS, Expectation
 from railhil.model.faults import Fault
 from railhil.model.layout import Layout
@@ -20,6 +17,7 @@ from railhil.model.signals import BOARDS_IN_CONTROL
 from railhil_lab.scoring import brakes
 from railhil_lab.scoring.adhesion import AdhesionScorer
 from railhil_lab.scoring.coverage import Coverage
+from railhil_lab.scoring.digest import Digest
 from railhil_lab.scoring.fail_safes import FailSafeScorer
 from railhil_lab.scoring.headway import HeadwayScorer
 from railhil_lab.scoring.interventions import InterventionScorer
@@ -27,7 +25,7 @@ from railhil_lab.scoring.journey import JourneyScorer, Station
 from railhil_lab.scoring.peaks import RailPeaks
 from railhil_lab.scoring.protection import ProtectionScorer
 from railhil_lab.scoring.response import ResponseScorer
-from railhil_lab.scoring.sensed import as_sensed
+from railhil_lab.scoring.stand_ins import stand_ins
 from railhil_lab.scoring.stopping import StopScorer
 from railhil_lab.scoring.supplies import SupplyScorer
 from railhil_lab.scoring.timing import NOT_REAL_TIME, TimingScorer
@@ -36,11 +34,10 @@ from railhil_lab.scoring.traction import TractionScorer
 from railhil_lab.scoring.warnings import warnings_of
 from railhil_lab.scoring.wheels import WheelScorer
 from railhil_lab.ticks import Ending, Happening, Item, Tick
+from railhil_services.recorder.sensed import as_sensed
 from railhil_services.watchdog import AT_REST
 
 SUMMARY_FORMAT = 1
-_SENSED = attrgetter("wheel_speed", "acceleration", "cylinder_pressure", "coupler_force", "motor_torque", "car_mass")
-_APPLIED = attrgetter("cylinder_demand", "valve", "traction_torque", "regeneration_torque")
 _TRACED_AXLE_TICKS = 250_000
 
 
@@ -56,6 +53,7 @@ class Result:
     def __init__(self, scenario: Scenario, clock: str, items: Iterable[Item], keep: int | None = None) -> None:
         self.scenario = scenario
         self.clock = clock
+        self._period = scenario.period
         self.layout = Layout(scenario.train)
         self.events: list[Happening] = []
         self.ending = Ending("failed", "the recording ends before the run did", 0)
@@ -70,14 +68,14 @@ class Result:
         self._response = ResponseScorer(self.layout, scenario.period)
         self._supplies = SupplyScorer(self.layout)
         self._peaks = RailPeaks(scenario, self.layout)
-        self._adhesion = AdhesionScorer(scenario, self.layout, self._peaks)
+        self._adhesion = AdhesionScorer(scenario, self.layout, self._peaks, self._wheels)
         self._traction = TractionScorer(scenario, self.layout, self._peaks)
         self._journey = (
             JourneyScorer(scenario.route(), scenario.start_position) if scenario.driver == "fastest" else None
         )
         self._interventions = InterventionScorer()
         self._applications: dict[float, BrakeApplication] = {}  # by start: a later word on one replaces the earlier
-        self._digest = hashlib.sha256()
+        self._digest = Digest(scenario.recording_stride)
         self._saturated_ticks = 0
         self._slower = [role for role in CONTROLLERS if scenario.cycle(role) > 1]
         self._standing: dict[str, Any] = {}  # their last commands, which stand until their next
@@ -86,17 +84,23 @@ class Result:
         self.units: list[UnitStatus] = []
         self.source_ticks: Counter[str] = Counter()
         # Once the boards have been in control, the twin's truth is that of another train.
-        self.from_sensors = any(s in BOARDS_IN_CONTROL for s in (scenario.source, *(w.to for w in scenario.switches)))
+        self.from_sensors = scenario.starts_or_switches_to(BOARDS_IN_CONTROL)
+        self.omitted_ticks = 0  # by a thinned recording
+        before = None
         for item in items:
             if isinstance(item, Tick):
-                self._add(item)
+                for stand_in in stand_ins(before or item, item) if item.omitted else ():
+                    self._add(stand_in)
+                self.trace.add(self._add(item))
+                before, self.omitted_ticks = item, self.omitted_ticks + len(item.omitted)
             elif isinstance(item, Happening):
                 self.events.append(item)
             else:
                 self.ending = item
         self.events.sort(key=lambda event: event.tick)
 
-    def _add(self, tick: Tick) -> None:
+    def _add(self, tick: Tick) -> Tick:
+        """Returns the tick as it was scored."""
         if self._slower:
             self._standing |= {role: tick.commands[role] for role in self._slower if role in tick.commands}
             tick = replace(tick, commands=self._standing | tick.commands)
@@ -110,14 +114,17 @@ class Result:
             if tick.state:
                 self.coverage.add_sensed(tick.state)
         self.coverage.add(tick)
-        state, truth, time = tick.state, tick.truth, tick.index * self.scenario.period
-        self.trace.add(tick)
+        state, truth, time = tick.state, tick.truth, tick.index * self._period
         if tick.actuation and tick.actuation.running_out:
             self.clockwork.add(tick.actuation.timing)
-            return
+            return tick
         self._interventions.add(tick)
         if estimate := tick.commands.get("estimator"):
             self._applications |= {application.start: application for application in estimate.applications}
+        faults = []
+        if tick.actuation and tick.actuation.faults:
+            faults = [Fault.model_validate_json(text) for text in tick.actuation.faults]
+            self._adhesion.inject(faults)
         demand = state.demand if state else None
         if truth:
             self._has_truth = True
@@ -131,19 +138,18 @@ class Result:
             self._wheels.add(truth, pulling=bool(demand and demand.traction and not demand.emergency))
         if state and tick.actuation:
             applied = tick.actuation.applied
-            faults = [Fault.model_validate_json(text) for text in tick.actuation.faults]
             if truth:
                 self._protection.add(applied.valve, state.motion.standstill, truth.speed)
             if truth and not self.from_sensors:
-                self._peaks.inject(faults)
-                self._adhesion.add(tick, faults, self._wheels)
+                self._adhesion.add(tick, state.demand, applied, truth)
                 self._traction.add(tick.index, truth, demand)
-            self._digest.update(_bits(state.sensors, applied))
+            self._digest.add(tick.index, state.sensors, applied)
             self.clockwork.add(tick.actuation.timing)
             self.fail_safes.add(tick.actuation, faults)
             brake = tick.commands.get("deceleration")
             in_control = "deceleration" not in applied.fallbacks and not applied.emergency
             self._saturated_ticks += bool(brake and brake.saturated and in_control)
+        return tick
 
     @property
     def applications(self) -> list[BrakeApplication]:
@@ -151,7 +157,7 @@ class Result:
 
     @property
     def digest(self) -> str:
-        return self._digest.hexdigest()
+        return self._digest.text
 
     @cached_property
     def stations(self) -> list[Station]:
@@ -164,12 +170,10 @@ class Result:
         if not self._has_truth:
             return {}
         found = self.stop.metrics() | self._wheels.metrics() | self._protection.metrics() | self._traction.metrics()
-        found |= self._response.metrics() | self._supplies.metrics()
+        found |= self._response.metrics() | self._supplies.metrics() | self._adhesion.metrics()
         found |= self._journey.metrics(self.stations) if self._journey else {}
         return found | {
             "rollback_m": self.headway.rollback,
-            "adhesion_used_pct": self._adhesion.percent,
-            "max_release_time_s": self._adhesion.release.longest.time,
             "interventions": self._interventions.count,
             "faulty_cars": brakes.faulty_cars(self.applications) if self.applications else None,
             "saturated_time_s": self._saturated_ticks * self.scenario.period,
@@ -276,6 +280,7 @@ class Result:
             "scored_from": "sensors" if self.from_sensors else "truth",
             "sources": list(self.source_ticks),
             "digest": self.digest,
+            "omitted_ticks": self.omitted_ticks,
             "metrics": self.metrics,
             "timing": self.timing,
             "expectations": [_described(check) for check in self.checks],
@@ -302,12 +307,6 @@ def _of_unit(unit: UnitStatus) -> dict[str, Any]:
 
 def _if_a_number(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _bits(sensors: Sensors, applied: Applied) -> bytes:
-    flags = struct.pack("<??d", sensors.regeneration_available, applied.emergency, applied.independent_brake)
-    later = sensors.reservoir_pressure.tobytes() + b"\1" * applied.sand  # empty without such parts
-    return b"".join([array.tobytes() for array in (*_SENSED(sensors), *_APPLIED(applied))]) + flags + later
 
 
 def _described(check: Check) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from railhil.model.scenario import Scenario
 from railhil.model.train import Train
 
 # Compressed bytes a tick. Fitted to the built-in stops; a train that only coasts or stands takes less.
-_PER_TICK, _PER_AXLE = 250, 70
+_PER_TICK, _PER_AXLE, _PER_OMITTED_TICK = 250, 55, 20
 _PER_RESERVOIR, _PER_CAR_OF_PIPE = 12, 5
 _ENDLESS = 3600.0  # s for which a run without an end should have room
 _MIB = 2**20
@@ -16,7 +16,9 @@ _MIB = 2**20
 
 def lack_of_room(scenario: Scenario, folder: Path, limit: float = math.inf, stored: int = 0) -> str:
     """A warning, or nothing. Old files of `stored` bytes stay on the disk until `limit` is reached."""
-    rate = _per_tick(scenario.train) / scenario.period
+    # With thinning, this is the least: each slide and each change adds ticks.
+    stride = scenario.recording_stride
+    rate = (_per_tick(scenario.train) + _PER_OMITTED_TICK * (stride - 1)) / (stride * scenario.period)
     size, free = rate * _duration(scenario), shutil.disk_usage(folder).free
     if size > free and limit - stored > free:
         return (

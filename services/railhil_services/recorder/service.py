@@ -18,6 +18,7 @@ from railhil.v1 import services_pb2 as api
 from railhil.v1 import services_pb2_grpc as rpc
 from railhil_services.recorder.file import RecordingFile
 from railhil_services.recorder.forecast import lack_of_room
+from railhil_services.recorder.sieve import Entry, Sieve
 from railhil_services.recorder.store import RUN_ID, check_writable, make_room, new_segment, recorded_runs, segments
 from railhil_services.runtime.follower import Follower
 from railhil_services.runtime.options import Options
@@ -40,14 +41,15 @@ class RecorderService(Follower, rpc.RecorderServiceServicer):
     def __init__(self, options: Options) -> None:
         super().__init__(options, ["scenario", "every_state", *RECORDED])
         self._file: RecordingFile | None = None
+        self._sieve: Sieve | None = None
         self._heard_at = self._flushed_at = 0.0
         self._warning = ""
         self._limit = options.recordings_limit * 2**20
         self._stored = self.metrics.gauge("recordings_bytes", "In the recordings folder, as of the last new file")
 
     def prepare(self, run: pb.Run) -> None:
-        self._finish()
-        self._warning = ""
+        self._write_all()
+        self._warning, self._sieve = "", None
         if not RUN_ID.fullmatch(run.run_id):
             raise ValueError("the run's id cannot name a file")
         self._stride = max(run.stride, 1)
@@ -62,7 +64,9 @@ class RecorderService(Follower, rpc.RecorderServiceServicer):
             cause = "not a folder" if isinstance(error, FileExistsError) else (error.strerror or str(error)).lower()
             raise OSError(f"it cannot write to {folder}: {cause}") from None
         with contextlib.suppress(InputError):  # a newer gateway's scenario can still be recorded
-            self._warning = lack_of_room(parse_scenario(run.scenario), folder, self._limit, stored)
+            scenario = parse_scenario(run.scenario)
+            self._warning = lack_of_room(scenario, folder, self._limit, stored)
+            self._sieve = Sieve(scenario) if scenario.recording_stride > 1 else None
         if self._warning:
             _log.warning("%s", self._warning)
 
@@ -77,7 +81,7 @@ class RecorderService(Follower, rpc.RecorderServiceServicer):
             self._write([*warnings, (max(self.tick, 0), "scenario", self.run.SerializeToString())])
 
     def turn(self, timeout: float = IDLE_WAIT) -> None:
-        batch: list[tuple[int, str, bytes]] = []
+        batch: list[Entry] = []
         newest = {}
         for stream, frame in self.poll(timeout):
             if stream == "scenario":
@@ -88,7 +92,8 @@ class RecorderService(Follower, rpc.RecorderServiceServicer):
                 newest[dated[1]] = frame
         if batch:
             began = time.perf_counter()
-            self._write(sorted(batch, key=lambda entry: entry[0]))
+            batch.sort(key=lambda entry: entry[0])
+            self._write(self._sieve.sift(batch) if self._sieve else batch)
             self.latest |= newest
             self.compute_time.observe(time.perf_counter() - began)
         if batch and self.run.clock == "lockstep":
@@ -112,7 +117,7 @@ class RecorderService(Follower, rpc.RecorderServiceServicer):
             self._truth_tick = max(self._truth_tick, tick)
         return plausible
 
-    def _write(self, batch: list[tuple[int, str, bytes]]) -> None:
+    def _write(self, batch: list[Entry]) -> None:
         self._heard_at = time.monotonic()
         if self.writer.displaced:
             return
@@ -137,7 +142,7 @@ class RecorderService(Follower, rpc.RecorderServiceServicer):
             return
         now = time.monotonic()
         if now - self._heard_at > (_QUIET_AFTER_END if self.run.phase == pb.PHASE_ENDED else _QUIET_WITHOUT_END):
-            self._finish()
+            self._write_all()
         elif now - self._flushed_at > _FLUSH_TIME:
             self._flushed_at = now
             try:
@@ -150,6 +155,12 @@ class RecorderService(Follower, rpc.RecorderServiceServicer):
         self.report(Event("error", self.role, f"the recording of this run stops here: {error.strerror}"))
         self._finish()
 
+    def _write_all(self) -> None:
+        """Also the ticks that are waiting to be thinned. Then the file is closed."""
+        if self._sieve and self.ready and (rest := self._sieve.rest()):
+            self._write(rest)
+        self._finish()
+
     def _finish(self) -> None:
         if self._file is not None:
             with contextlib.suppress(OSError):  # the file still opens, up to its last flush
@@ -158,7 +169,7 @@ class RecorderService(Follower, rpc.RecorderServiceServicer):
 
     def close(self) -> None:
         self.turn(0.0)
-        self._finish()
+        self._write_all()
         super().close()
 
     def add_rpcs(self, server: grpc.Server) -> list[str]:

@@ -17,6 +17,11 @@ def warnings(result: Result) -> list[str]:
         notes.append(
             "Boards have no truth, so this run is scored from its sensors. So is every curve that names the twin."
         )
+    if result.omitted_ticks:
+        notes.append(
+            f"The run was recorded at {result.scenario.recording.rate:g} Hz, and on each tick with a slide, a change "
+            f"or a peak. The other {result.omitted_ticks:,} ticks are not drawn, and count as the one before them."
+        )
     if saturated := result.metrics["saturated_time_s"]:
         notes.append(f"The brake was saturated for {saturated:.2f} s: the demand needed more force than it has.")
     if (fallback := result.fail_safes.time) > result.fail_safes.unscripted_time:

@@ -21,6 +21,7 @@ from railhil.v1 import frames_pb2
 Write = Callable[[Any], bytes]
 
 DOUBLE = np.dtype("<f8")
+_NUMBER = struct.Struct("<d")
 _VARINT, _EIGHT_BYTES, _WITH_LENGTH = 0, 1, 2  # wire types
 _RECURRING = (Applied, Demand)  # a state holds the last actuation's `applied`, and mostly the last state's demand
 
@@ -52,6 +53,11 @@ class Writers(dict[type, Write]):
         if hint in (float, bool):
             tag = _varint(number << 3 | (_EIGHT_BYTES if hint is float else _VARINT))
             return partial(struct.Struct(f"<{len(tag)}s{'d' if hint is float else '?'}").pack, tag)
+        if hint is int:
+            key = _varint(number << 3 | _VARINT)
+            return lambda value: key + _varint(value) if value > 0 else by_protobuf(value)
+        if hint == dict[str, float]:
+            return _terms(_heading(number), by_protobuf)
         if hint == Floats:
             return _floats(_heading(number))
         if hint == Ints:
@@ -109,6 +115,25 @@ def _ints(heading: Callable[[int], bytes], by_protobuf: Write) -> Write:
             return by_protobuf(numbers)
         # A number from 0 to 127 is its own varint.
         return data and heading(len(data)) + data if data.isascii() else by_protobuf(numbers)
+
+    return write
+
+
+def _terms(heading: Callable[[int], bytes], by_protobuf: Write) -> Write:
+    """A map is a repeated message, with the key as field 1 and the value as field 2."""
+
+    @lru_cache(maxsize=256)
+    def up_to_value(name: str) -> bytes:
+        start = _block(_heading(1), str.encode)(name) + _varint(2 << 3 | _EIGHT_BYTES)
+        return heading(len(start) + _NUMBER.size) + start
+
+    def write(terms: dict[str, float] | None) -> bytes:
+        try:
+            return (
+                b"".join([up_to_value(name) + _NUMBER.pack(value) for name, value in terms.items()]) if terms else b""
+            )
+        except (struct.error, TypeError):  # a user's law; protobuf says better what is wrong
+            return by_protobuf(terms)
 
     return write
 

@@ -20,6 +20,7 @@ Frame = TypeVar("Frame")
 Convert = Callable[[Any], Any]
 
 _REPEATED = type(frames_pb2.Applied().valve), type(frames_pb2.Actuation().units)
+_MAP = type(frames_pb2.SlideCommand().terms)
 _WRITERS = Writers(recurring=())
 _PARTS_OF_STATE = typing.get_type_hints(State)
 
@@ -106,6 +107,10 @@ def _to_ints(field: Any) -> Ints:
     return np.array(_listed(field), np.int64)
 
 
+def _to_dict(field: Any) -> dict[Any, Any]:
+    return {key: field[key] for key in field} if type(field) is _MAP else dict(field)
+
+
 def _listed(field: Any) -> Any:
     """Going through protobuf's container takes more than twice as long as slicing it, even if it is empty."""
     return field[:] if type(field) in _REPEATED else field
@@ -148,5 +153,5 @@ def _converter(hint: Any) -> Convert | None:
             return lambda messages: [read(message) for message in _listed(messages)]
         return lambda values: list(_listed(values))
     if typing.get_origin(hint) is dict:
-        return dict
+        return _to_dict
     return bool if hint is bool else None

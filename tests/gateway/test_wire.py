@@ -38,8 +38,9 @@ def test_every_kind_of_field_is_what_protobuf_would_write():
     units = [UnitStatus("Bremsger\u00e4t", "slide", np.array(axles), 0.0) for axles in ([1, 127], [128], [-1, 70_000])]
     seed, timing = Seed(-0.0, 1e300, np.arange(3000), np.zeros(0)), Timing(late=True, late_services=["a", ""])
     rare = Actuation(tick.state.applied, timing, ["{}"], "", seed, np.ones(8)[::2], Residuals(0, 0, 0), True, units)
+    with_terms = SlideCommand(np.array([1]), np.ones(1), np.ones(1), {"\u00b5": 0.0, "": -1, "long" * 50: 2.5})
     encoder, header = Encoder("gateway"), pb.Header(run_id="run", tick=300, writer="gateway", valid=True)
-    for frame in (tick.state, tick.actuation, tick.truth, *tick.commands.values(), rare):
+    for frame in (tick.state, tick.actuation, tick.truth, *tick.commands.values(), rare, with_terms):
         message = getattr(pb, type(frame).__name__)
         expected = message(header=header, **plain(asdict(frame)))
         found = message.FromString(encoder.encode(frame, "run", 300))

@@ -50,6 +50,7 @@ class _Reading:
         self._cars, self._axles = len(scenario.train.cars), sum(car.axles for car in scenario.train.cars)
         self._lateness = max(_LATE_TICKS, scenario.tick_at(_LATE_TIME))
         self._pending: dict[int, Tick] = {}
+        self._commands: dict[str, tuple[bytes, Any]] = {}  # the last of each role, encoded and decoded
         self._expected, self._newest = 0, -1
         self._ending: Ending | None = None
         self._damage: list[tuple[int, Damage]] = []  # each with the newest tick before it
@@ -113,7 +114,15 @@ class _Reading:
             if stream == "actuation" and message.omitted:
                 tick.omitted = [from_message(Timing, timing) for timing in message.omitted]
         elif message.header.valid:
-            tick.commands[stream] = from_message(LAWS[stream].command, message)
+            tick.commands[stream] = self._command(stream, message)
+
+    def _command(self, role: str, message: Any) -> Any:
+        """An idle law repeats itself, and its command is then the same object, as on the inline clock."""
+        message.ClearField("header")
+        body = message.SerializeToString()
+        if role not in self._commands or body != self._commands[role][0]:
+            self._commands[role] = body, from_message(LAWS[role].command, message)
+        return self._commands[role][1]
 
     def _fits(self, frame: State | Actuation | Truth) -> bool:
         """Almost any bytes decode as some frame, but not as one of this train."""

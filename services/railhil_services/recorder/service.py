@@ -157,7 +157,7 @@ class RecorderService(Follower, rpc.RecorderServiceServicer):
 
     def _write_all(self) -> None:
         """Also the ticks that are waiting to be thinned. Then the file is closed."""
-        if self._sieve and self.ready and (rest := self._sieve.rest()):
+        if self._sieve and self._file and (rest := self._sieve.rest()):
             self._write(rest)
         self._finish()
 

@@ -44,6 +44,15 @@ def test_files_rotate_without_losing_a_tick(bench):
     assert result.timing["ticks"] == 2401
 
 
+@pytest.mark.slow
+def test_thinned_files_rotate_without_losing_a_tick(bench):
+    bench.start([*SHORT_STOP, "until=24 s", "recording.rate=50 Hz"])
+    result = bench.finish()
+    assert len(segments(bench.cluster.recordings, bench.run_id)) > 1
+    assert result.passed and result.omitted_ticks > 1000
+    assert result.timing["ticks"] == 2401
+
+
 def test_only_the_recorders_own_oldest_files_are_deleted(tmp_path):
     names = [f"b.{10**18}.mcap", f"a.{10**18 + 1}.mcap", f"a.{10**18 + 2}.mcap", "mine.mcap"]
     for name in names:

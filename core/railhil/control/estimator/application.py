@@ -89,8 +89,22 @@ class Application:
                     verdict = diagnosis.UNKNOWN
             published, window = float(mean.published[group]), (float(starts[group]), float(ends[group]))
             cars.append(CarForce(first + 1, end, force, spread, wanted, published, verdict, *window))
+        _doubt_the_impossible(cars)
         _excuse_unseen_slides(cars, balance)
         return BrakeApplication(self._start, float(times[-1, 0]), self._initial_speed, finished, cars)
+
+
+def _doubt_the_impossible(groups: list[CarForce]) -> None:
+    """A wrong gauge gives to one group what it takes from the next, so the neighbours cannot be judged either."""
+    untrue = [
+        index
+        for index, group in enumerate(groups)
+        if group.diagnosis != diagnosis.DRAGGING
+        and diagnosis.cannot_be_true(group.brake_force, group.uncertainty, group.design_force)
+    ]
+    for index in untrue:
+        for group in groups[max(index - 1, 0) : index + 2]:
+            group.diagnosis = diagnosis.UNKNOWN
 
 
 def _excuse_unseen_slides(groups: list[CarForce], balance: Balance) -> None:

@@ -13,6 +13,14 @@ DIAGNOSES = (HEALTHY, *FAULTY, NOT_BRAKED, UNKNOWN)
 _CAR_MARGIN, _GROUP_MARGIN = 0.15, 0.07
 _LEAST_SCATTER = 0.03
 _USELESS = 0.35  # uncertainty over design force
+_MOST_EXCESS, _MOST_PUSH = 0.25, 0.15  # of the design force: what no shoes give beyond it, or below nothing (assumed)
+_LEAST_FORCE = 5e3  # N; less may be an error of the running resistance, where next to no force is designed
+
+
+def cannot_be_true(force: float, uncertainty: float, design: float) -> bool:
+    """Whether a force is clearly far above its design, or drives the car on."""
+    too_much = force - uncertainty > design + max(_MOST_EXCESS * design, _LEAST_FORCE * (design < _LEAST_FORCE))
+    return too_much or force + uncertainty < -max(_MOST_PUSH * design, _LEAST_FORCE)
 
 
 def diagnose(ratio: float, uncertainty: float, cars: list[Vehicle], weak_below: float | None) -> str:

@@ -41,7 +41,10 @@ class Errors:
             complete, self.momentum, mass * np.maximum(_RUN_IN_SWAY * balance.size, _SWAY)
         )
         mass_error = sensors.load_error if settings.mass_error is None else settings.mass_error
-        self.mass_share: Floats = mass_error / np.sqrt(balance.size)
+        # One figure stands for all the wheelsets of a kind, so its error does not average out over a group.
+        rotating = balance.by_group(balance.layout.sum_by_car(balance.layout.rotating_mass))
+        rotating_error = (settings.rotating_mass_error or 0.0) * rotating / (mass + rotating)
+        self.mass_share: Floats = np.hypot(mass_error / np.sqrt(balance.size), rotating_error)
         self.gauge_share = settings.gauge_gain_error
 
     def of_mean(self, duration: Floats | float) -> Floats:

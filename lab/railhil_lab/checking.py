@@ -18,6 +18,7 @@ from railhil.model.programme import Programme
 from railhil.model.scenario import Scenario
 from railhil.model.track import Track
 from railhil.model.train import Train
+from railhil_lab.logs.mapping import LogMapping
 from railhil_lab.programme.expanding import expand
 from railhil_services.boards.wiring import load_plan
 
@@ -28,6 +29,7 @@ _TELLING_KEYS = {  # the first match decides, and a map too may name a train
     "scenario": {"train"},
     "train": {"vehicles", "formation"},
     "track": {"sections", "gradient", "radius", "speed_limit", "curve_resistance", "stops"},
+    "mapping": {"columns", "ignore", "period", "encoding", "decimal", "sheet"},
 }
 
 
@@ -58,6 +60,8 @@ def examined(name: str, overrides: list[str], *, resolved: bool = False) -> Exam
     if kind == "map":
         plan = load_plan(name)
         return Examined(plan.map, plan.warnings)
+    if kind == "mapping":
+        return Examined(document.validate(LogMapping))
     if foreign.kind_of(document):
         if not (resolved or chosen):
             return Examined(foreign.check(document))
@@ -126,6 +130,8 @@ def describe(model: Model | str) -> str:
         return model.summary
     if isinstance(model, Programme):
         return f"a valid programme of {_counted(len(model.cases), 'case')}"
+    if isinstance(model, LogMapping):
+        return f"a valid mapping of {_counted(len(model.columns), 'column')} for test logs"
     if isinstance(model, Train):
         return f"a valid train with {_size(model)}"
     if isinstance(model, IoMap):

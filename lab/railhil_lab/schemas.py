@@ -10,6 +10,7 @@ from railhil.model.programme import Programme
 from railhil.model.scenario import Scenario
 from railhil.model.track import Track
 from railhil.model.train import Train
+from railhil_lab.logs.mapping import LogMapping
 
 MODELS: dict[str, type[Model]] = {
     "scenario": Scenario,
@@ -18,6 +19,7 @@ MODELS: dict[str, type[Model]] = {
     "map": IoMap,
     "programme": Programme,
     "binding": Binding,
+    "mapping": LogMapping,
 }
 
 _TEXT = {"type": "string"}
@@ -38,6 +40,10 @@ _ALSO: dict[tuple[str, str], dict[str, Any]] = {
             "additionalProperties": {"type": ["string", "number", "boolean", "object", "null"]},
         }
         for key in ("inputs", "outputs")
+    },
+    ("LogMapping", "columns"): {
+        "type": "object",
+        "additionalProperties": {"anyOf": [{"$ref": "#/$defs/Source"}, _TEXT]},
     },
     ("Vehicle", "link_height"): _TEXT,
     ("Entry", "range"): {"type": "array", "items": _QUANTITY},

@@ -1,3 +1,4 @@
+import shlex
 import tracemalloc
 from datetime import datetime, timedelta
 
@@ -5,6 +6,7 @@ import numpy as np
 import pytest
 
 from railhil.errors import InputError
+from railhil_lab.checking import checked
 from railhil_lab.logs import rows
 from railhil_lab.logs.reading import read_log
 
@@ -12,6 +14,10 @@ HEADER = "time [s],speed [km/h],coupler_1 [kN]\n"
 BODY = "".join(f"{n / 50:.2f},{72 - 3.6 * n / 50:.3f},{n / 5:.2f}\n" for n in range(101))
 PLAIN = HEADER + BODY
 GERMAN = PLAIN.replace(",", ";").replace(".", ",")
+UNTIMED = "".join(line.partition(",")[2] for line in BODY.splitlines(True))
+TWO_TIMES = "time [s],speed [km/h],time [ms],coupler_1 [kN]\n" + "".join(
+    f"{n / 50},{72 - 3.6 * n / 50:.3f}," + (f"{40 * n},{2 * n / 5}\n" if n <= 50 else ",\n") for n in range(101)
+)
 MIDDLES = (np.arange(40) + 0.5) * 0.05
 
 
@@ -58,6 +64,24 @@ SAME = {
     "time of day": stamped("%H:%M:%S.%f"),
     "minutes": stamped("%M:%S.%f"),
     "american": stamped("%m/%d/%Y %I:%M:%S.%f %p"),
+    "colon before the fraction": stamped("%H:%M:%S:%f"),
+    "microseconds apart": stamped("%Y/%m/%d %H:%M:%S,%f", "time,us"),
+    "unit after the name": "t_s,Velocity km/h,coupler_force(1) / kN\n" + BODY,
+    "time known by its unit": PLAIN.replace("time", "Tiempo"),
+    "rows of settings": "Rate (Hz),50\nName,speed,coupler_1\nMode,Time,Time\nRange,500,500\nUnit,km/h,kN\n" + BODY,
+    "names and units far apart": "Unit,km/h,kN\nNote,speed,coupler_1\nGain,1,1\nTime,U1,U2\n" + BODY,
+    "a list of channels": "CH1,speed,DC,10V,km/h\n#CH2: coupler_1 [kN]\nTime [s],CH1,CH2\n" + BODY,
+    "a period": "Sampling: 20 ms\nspeed [km/h],coupler_1 [kN]\n" + UNTIMED,
+    "a period and labels": "Delta_X,0.02,0.02\nName,speed,coupler_1\nUnit,km/h,kN\n" + UNTIMED,
+    "a count of samples": "Sample rate,50,Hz\nNo,speed [km/h],coupler_1 [kN]\n"
+    + "".join(f"{n},{line}" for n, line in enumerate(UNTIMED.splitlines(True))),
+    "two times": TWO_TIMES,
+    "two times, ragged": TWO_TIMES.replace(",,\n", "\n"),
+    "two times, padded with zeros": TWO_TIMES.replace(",,\n", ",0,0\n"),
+    "a second clock": "time [s],speed [km/h],time_gps [s],coupler_1 [kN]\n"
+    + "".join(f"{n / 50},{72 - 3.6 * n / 50:.3f},{4e5 + n / 50},{n / 5}\n" for n in range(101)),
+    "a column that is never filled": HEADER.replace("\n", ",Comment\n") + BODY,
+    **{f"over-range {cell}": PLAIN.replace("68.400", cell) for cell in ("OVER", "-INF", "+++++", "1e30", "#VALUE!")},
     "date column": stamped("%d.%m.%Y,%H:%M:%S.%f", "date,time"),
 }
 
@@ -84,6 +108,93 @@ def test_mappings_give_names_signs_and_units(read):
     assert log.reversals["coupler_1"] == "--column 'coupler_1=Kraft 1 [kN]'"
 
 
+@pytest.mark.parametrize(
+    ("cell", "cause"),
+    [("OVER", "'OVER' is not a number"), ("-7999", "cannot be true"), ("-99.99", "fill code"), ("412", "lone spike")],
+)
+@pytest.mark.parametrize("row", [0, 50, 100])
+def test_a_bad_sample_is_left_out_and_its_line_named(read, cell, cause, row):
+    lines = BODY.splitlines()
+    lines[row] = f"{lines[row].rpartition(',')[0]},{cell}"
+    log = read(HEADER + "\n".join(lines) + "\n")
+    np.testing.assert_allclose(log.coupler_force[1:-1, 0], 1e4 * MIDDLES[1:-1], rtol=1e-8)
+    (note,) = log.notes
+    assert note.startswith(f"coupler_1: left out line {row + 2},") and cause in note and log.complete
+
+
+def test_a_run_of_fill_codes_is_left_out_but_a_true_step_is_not(read):
+    def coupler(level):
+        rows = (f"{n / 50},{level if 30 <= n < 70 else 5}\n" for n in range(101))
+        return read("time [s],coupler_1 [kN]\n" + "".join(rows)).coupler_force.max()
+
+    assert (coupler(327.67), coupler(327.5)) == pytest.approx((5e3, 327.5e3))
+
+
+def test_a_shock_that_two_sensors_feel_is_kept(read):
+    rows = (f"{n / 50},{200 * (n == 50)},{4 * (n == 50)}\n" for n in range(101))
+    log = read("time [s],coupler_1 [kN],accel_1 [m/s2]\n" + "".join(rows))
+    assert log.coupler_force.sum() * 0.05 == pytest.approx(200e3 / 50) and not log.notes
+
+
+def test_newtons_labelled_kilonewtons_are_left_out_altogether(read):
+    log = read("time [s],speed [m/s],coupler_1 [kN]\n" + "".join(f"{n / 50},9,{n * 200}\n" for n in range(101)))
+    assert np.isnan(log.coupler_force).all() and "check its unit" in log.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "likely"),
+    [
+        ("acel_1 [m/s2]", "accel_1"),
+        ("Druck 2 [bar]", "cylinder_2"),
+        ("acceleration_2", "accel_2"),
+        ("acceleration_0 [g]", "accel_N"),
+        ("cylinder_pressure_7 [kPa]", "cylinder_N"),
+        ("position", "position"),
+        ("temperature [degC]", ""),
+    ],
+)
+def test_an_ignored_column_is_listed_with_its_likely_meaning(read, header, likely):
+    log = read(HEADER.replace("\n", f",{header}\n") + BODY.replace("\n", ",1\n"))
+    assert [used.channel for used in log.used] == ["time", "speed", "coupler_1"]
+    assert [ignored[:2] for ignored in log.ignored] == [(header, likely)]
+    assert [f"may hold {likely}" in note for note in log.notes] == [True] * bool(likely)
+
+
+@pytest.mark.parametrize(("unit", "pascals"), [("kg/cm2", 196133), ("bar abs", 98675), ("barg", 2e5)])
+def test_pressures_as_loggers_label_them(read, unit, pascals):
+    assert read(f"time [s],cylinder_1 [{unit}]\n0,2\n1,2\n").cylinder_pressure[0, 0] == pytest.approx(pascals)
+
+
+def test_a_mapping_file_serves_a_log_without_names_or_time(read, tmp_path):
+    mapping = tmp_path / "logger.yaml"
+    mapping.write_text(
+        "format: 1\nperiod: 50 Hz\ncolumns:\n  speed: column 1 [km/h]\n  accel_1: Spare [g]\n"
+        "  coupler_1: {column: column 2, unit: kN, scale: 2, zero: 1, reversed: true}\n"
+    )
+    log = read(UNTIMED, mapping=mapping)
+    np.testing.assert_allclose(log.speed, 20 - MIDDLES)
+    np.testing.assert_allclose(log.coupler_force[:, 0], -2 * (1e4 * MIDDLES - 1e3))
+    assert "no column 'Spare [g]'" in log.notes[0]
+    confirmed = read(UNTIMED, shlex.split(log.reversals["coupler_1"])[1], mapping=mapping)
+    np.testing.assert_allclose(confirmed.coupler_force, -log.coupler_force)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("format: 2\ncolumns: {}", "line 1.*reads format 1"),
+        ("format: 1\ncolumns:\n  sped: v", "line 3.*did you mean 'speed'"),
+        ("format: 1\ncolumns:\n  speed: v [kN]", "line 3.*wrong kind of unit"),
+        ("format: 1\ncolumns:\n  accel_1: a\n  accel_2: a", "line 4.*same channel or column"),
+        ("format: 1\nperiod: 50", "line 2.*not a time or a rate"),
+    ],
+)
+def test_a_wrong_mapping_file_is_refused_with_its_line(tmp_path, text, message):
+    (tmp_path / "logger.yaml").write_text(text)
+    with pytest.raises(InputError, match=message):
+        checked(str(tmp_path / "logger.yaml"), [])
+
+
 def test_a_long_gap_stays_empty_and_is_noted(read):
     log = read(HEADER + "0,1,1\n1,1,\n2,1,\n3,1,1\n4,1,1\n")
     assert np.isnan(log.coupler_force[:, 0]).tolist() == [True] * 60 + [False] * 20
@@ -105,8 +216,6 @@ def test_the_decimal_option_settles_a_doubt(read, decimal, force):
         (PLAIN.replace("\n1.00,", "\n0.50,"), "line 52, column 1 .*backwards"),
         (PLAIN.replace("\n1.00,", "\n0.98,"), "line 52.*same time"),
         (PLAIN.replace("\n1.00,", "\nx,"), "line 52.*not a time"),
-        (PLAIN.replace("68.400", "OVER"), "line 52, column 2 .*'OVER' is not a number"),
-        (PLAIN.replace("68.400", "inf"), "line 52.*not a number"),
         (PLAIN.replace("68.400", "68,400"), "line 52: 4 cells"),
         (PLAIN.replace("68.400,", ""), "line 52: 2 cells"),
         (PLAIN + "1e9,0,0\n", "line 103.*12 h"),
@@ -114,7 +223,7 @@ def test_the_decimal_option_settles_a_doubt(read, decimal, force):
         (PLAIN.replace("coupler_1", "coupler_2"), "there is no coupler_2"),
         (PLAIN.replace(" [kN]", ""), r"no unit.*--column 'coupler_1=coupler_1 \[kN\]'"),
         (PLAIN.replace("kN", "kPa"), "wrong kind of unit"),
-        (PLAIN.replace("time", "Zeit"), "no time column.*--column"),
+        (PLAIN.replace("time [s]", "Nr"), "no time column.*--column"),
         (PLAIN.replace("\n0.00,", "\n#DIV/0!,"), "line 2.*not a time"),
         (HEADER + "0 s,1,2\n1 s,1,2\n", "line 2.*'0 s' is not a time"),
         (HEADER, "no rows"),

@@ -19,6 +19,7 @@ class Kind(StrEnum):
     map = "map"
     programme = "programme"
     binding = "binding"
+    mapping = "mapping"
 
 
 @app.command()

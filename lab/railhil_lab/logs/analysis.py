@@ -1,29 +1,30 @@
 """Runs the estimator over a logger's file or a recording."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
-from railhil.control.estimator import Estimator, LiveEstimator, Sample
-from railhil.control.estimator.application import BRAKE_ON
-from railhil.control.estimator.balance import Balance
+from railhil.control.estimator import Estimator, LiveEstimator
+from railhil.control.estimator.diagnosis import UNKNOWN
 from railhil.errors import InputError
 from railhil.frames import BrakeApplication, Estimate, Floats
 from railhil.model.control import EstimatorSettings
 from railhil.model.layout import Layout
-from railhil.model.units import GRAVITY
 from railhil_lab.evidence import Evidence
-from railhil_lab.logs import signs
 from railhil_lab.logs.log import Log
+from railhil_lab.logs.motion import Motion, integrated_speed, samples, stretches
+from railhil_lab.logs.plausibility import doubts_about, lost_resolution
+from railhil_lab.logs.screening.accelerometers import reversed_accelerometers
+from railhil_lab.logs.screening.gauges import reversed_gauges
 from railhil_lab.recording import Recording
+from railhil_lab.scoring.brakes import faulty_cars
 from railhil_lab.ticks import Tick
 
 _MOST_HISTORIES = 10
 _COARSEST = 0.11  # s between the ticks of a recording
 _LEAD_IN = 3.0  # s
-_HELD = 0.03  # m/s2: a braked train that accelerates less than this stands still
+_ROTATING_MASS_ERROR = 0.25  # of a real train's, which is seldom measured (assumed)
 
 
 @dataclass
@@ -31,6 +32,7 @@ class Analysis:
     """`histories` has the times and estimates around each of the first applications.
 
     `complete` is false if a fault could hide in what is missing, and `damaged` true if a recording is to blame.
+    `doubts` says what cannot be true, in the log or in the result.
     """
 
     applications: list[BrakeApplication] = field(default_factory=list)
@@ -38,12 +40,30 @@ class Analysis:
     notes: list[str] = field(default_factory=list)
     complete: bool = True
     damaged: bool = False
+    doubts: list[str] = field(default_factory=list)
+    log: Log | None = None
     _recent: list[tuple[float, Estimate]] = field(default_factory=list)
 
     def add(self, time: float, estimate: Estimate) -> None:
         if len(self.histories) < _MOST_HISTORIES:
             self._recent.append((time, estimate))
         self.close([application for application in estimate.applications if application.finished])
+
+    def note(self, sentence: str) -> None:
+        self.notes += [sentence] * (sentence not in self.notes)
+
+    def weigh(self) -> None:
+        """No diagnosis stands on channels that contradict each other."""
+        if self.doubts:
+            for group in (group for application in self.applications for group in application.cars):
+                group.diagnosis = UNKNOWN
+            return
+        for application in self.applications:
+            for doubt, explanation in doubts_about(application):
+                self.doubts += [doubt] * (doubt not in self.doubts)
+                self.note(explanation)
+        if self.log and not faulty_cars(self.applications):
+            self.doubts += lost_resolution(self.log, self.applications)
 
     def end(self, estimator: Estimator | LiveEstimator, time: float) -> None:
         if estimator.braking:
@@ -86,82 +106,60 @@ def analyse_recording(recording: Recording, layout: Layout, settings: EstimatorS
         analysis.notes += [f"{flaw[0].upper()}{flaw[1:]}." for flaw in evidence.flaws]
         analysis.complete, analysis.damaged = False, True
     analysis.end(estimator, time)
+    analysis.weigh()
     return analysis
 
 
 def analyse_log(
     log: Log, source: Path, layout: Layout, settings: EstimatorSettings, trust_signs: bool = False
 ) -> Analysis:
-    accelerometers, gauges, pressures = (
-        np.isfinite(table).sum(axis=0) > 0 for table in (log.acceleration, log.coupler_force, log.cylinder_pressure)
-    )
-    balance = Balance(layout, accelerometers, gauges, pressures)
-    knows_gradient = bool(np.isfinite(log.gradient).any())
-    analysis = Analysis(notes=list(log.notes), complete=log.complete)
-    if not np.isfinite(log.speed).any():
-        log = replace(log, speed=_integrated_speed(log, source, layout))
-        analysis.notes.append(
-            "There is no speed column: speed was integrated from the acceleration, back from each stop."
-        )
-    if not balance.has_accelerometers and not knows_gradient:
-        if not balance.has_pressures:
-            raise InputError(
-                f"{source}: speed alone cannot tell a brake from a gradient; add accel, gradient or cylinder"
-            )
-        analysis.notes.append(
-            "There is no accelerometer or gradient: the gradient is taken to stay as it was while coasting."
-        )
-    if not balance.has_pressures:
-        analysis.notes.append(
-            "There is no cylinder pressure: each car is judged against the train's mean, not its design."
-        )
+    """A reversed sensor is refused, unless the signs are trusted or `open_log` has already judged them."""
+    analysis = Analysis(notes=list(log.notes), complete=log.complete, doubts=list(log.doubts), log=log)
     if not trust_signs:
-        _check_signs(log, source, balance)
-
-    estimator = Estimator(balance, log.period, settings, knows_gradient)
-    for row, sample in enumerate(_samples(log, layout)):
-        time = log.start + (row + 0.5) * log.period
-        analysis.add(time, estimator.step(time, sample))
-    analysis.end(estimator, log.start + len(log.speed) * log.period)
+        _check_signs(log, source, layout)
+    if not np.isfinite(log.speed).any():
+        log = replace(log, speed=integrated_speed(log, layout))
+        if np.isnan(log.speed).all():
+            cause = "there is no speed column; to do without, the log needs accel, gradient, cylinder and a stop"
+            return _too_little(analysis, source, cause)
+        analysis.note("There is no speed column: speed was integrated from the acceleration, back from each stop.")
+    if settings.rotating_mass_error is None:
+        settings = settings.model_copy(update={"rotating_mass_error": _ROTATING_MASS_ERROR})
+    for rows, balance, knows_gradient in stretches(log, layout):
+        if not balance.has_accelerometers and not knows_gradient:
+            if not balance.has_pressures:
+                _too_little(
+                    analysis, source, "speed alone cannot tell a brake from a gradient; add accel, gradient or cylinder"
+                )
+                continue
+            analysis.note(
+                "There is no accelerometer or gradient: the gradient is taken to stay as it was while coasting."
+            )
+        if not balance.has_pressures:
+            analysis.note("There is no cylinder pressure: each car is judged against the train's mean, not its design.")
+        estimator = Estimator(balance, log.period, settings, knows_gradient)
+        for row, sample in enumerate(samples(log, layout, rows), rows.start):
+            time = log.start + (row + 0.5) * log.period
+            analysis.add(time, estimator.step(time, sample))
+        analysis.end(estimator, log.start + rows.stop * log.period)
+    analysis.weigh()
     return analysis
 
 
-def _samples(log: Log, layout: Layout) -> Iterator[Sample]:
-    ground = np.gradient(log.speed, log.period) if len(log.speed) > 1 else log.speed * np.nan
-    unknown = np.full(layout.cars, np.nan)
-    rows = zip(log.speed, ground, log.gradient, log.acceleration, log.coupler_force, log.cylinder_pressure, strict=True)
-    for speed, rate, gradient, felt, couplers, pressures in rows:
-        yield Sample(speed, rate, gradient, felt, couplers, pressures, unknown, layout.car_mass)
+def _too_little(analysis: Analysis, source: Path, cause: str) -> Analysis:
+    """A log that never had the channels is bad input. One that has lost them to screening is incomplete."""
+    if not (analysis.log and analysis.log.left_out):
+        raise InputError(f"{source}: {cause}")
+    analysis.note(f"With what was left out, {cause}.")
+    analysis.complete = False
+    return analysis
 
 
-def _check_signs(log: Log, source: Path, balance: Balance) -> None:
-    suspects = signs.reversed_accelerometers(log)
-    if not suspects and len(balance.first) > 1:
-        measured, design = np.empty((2, len(log.speed), len(balance.first)))
-        for row, sample in enumerate(_samples(log, balance.layout)):
-            forces = balance.forces(sample)
-            measured[row], design[row] = forces.measured, forces.design
-        suspects = signs.reversed_gauges(log, balance, measured, design)
-    if suspects:
+def _check_signs(log: Log, source: Path, layout: Layout) -> None:
+    motion = Motion(log, layout)
+    if suspects := reversed_accelerometers(log, motion) or reversed_gauges(log, motion, layout):
         fixes = " ".join(log.reversals[name] for name in suspects)
         raise InputError(
             f"{source}: {' and '.join(suspects)} looks reversed (tension and forward acceleration are positive); "
             f"turn it round with {fixes}, or keep it with --trust-signs"
         )
-
-
-def _integrated_speed(log: Log, source: Path, layout: Layout) -> Floats:
-    fitted = np.isfinite(log.acceleration).any(axis=0)
-    if fitted.any() and np.isfinite(log.gradient).any():
-        weights = layout.car_mass[fitted] / layout.car_mass[fitted].sum()
-        ground = np.nan_to_num(log.acceleration[:, fitted] @ weights - GRAVITY * log.gradient)
-        window = np.full(round(1 / log.period), log.period)
-        applied = (log.cylinder_pressure > 4 * BRAKE_ON).any(axis=1)
-        calm = np.convolve(np.abs(np.convolve(ground, window, "same")) >= _HELD, window, "same") == 0
-        if len(ground) > len(window) and len(resting := np.flatnonzero(applied & calm)):
-            speed = np.cumsum(ground) * log.period
-            next_rest = resting[np.minimum(np.searchsorted(resting, np.arange(len(speed))), len(resting) - 1)]
-            return speed - speed[next_rest]
-    raise InputError(
-        f"{source}: there is no speed column; to do without, the log needs accel, gradient, cylinder and a stop"
-    )

@@ -1,45 +1,19 @@
 """Which column of a log holds which channel, and in which unit."""
 
 import re
-import shlex
-import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from railhil.errors import InputError, suggestion
-from railhil.model.units import GRAVITY, factor, normalise
-from railhil_lab.logs.log import OPTIONAL
+from railhil.errors import suggestion
+from railhil_lab.logs.channels import KINDS, beyond_train, by_any_name, by_own_name, key, kind_of, name_and_unit
+from railhil_lab.logs.headings import Heading
+from railhil_lab.logs.log import Ignored
+from railhil_lab.logs.mapping import Mapping, option
+from railhil_lab.logs.scales import Scale, fitting, scale
 
-# For each kind of channel: its SI unit, and the unit that messages suggest.
-_UNITS = {
-    "time": ("s", "s"),
-    "date": ("", ""),
-    "speed": ("m/s", "km/h"),
-    "gradient": ("m/m", "permille"),
-    "accel": ("m/s2", "m/s2"),
-    "coupler": ("N", "kN"),
-    "cylinder": ("Pa", "kPa"),
-    "brake_demand": ("m/s2", "m/s2"),
-    "brake_handle": ("", "%"),
-    "emergency": ("", ""),
-    "traction_demand": ("", "%"),
-    "pipe_pressure": ("Pa", "kPa"),
-    "position": ("m", "m"),
-}
-_CHANNEL = re.compile(r"(time|date|speed|gradient)|(accel|coupler|cylinder)(\d{1,6})")
-_NAME_AND_UNIT = re.compile(r"(.*?)(?:\[(.*)\]|\((.*)\))", re.DOTALL)
-_OTHER_NAMES = {"timestamp": "time", "datetime": "time", "date/time": "time"}
-_OPTIONAL = {name.replace("_", ""): name for name in OPTIONAL}
-_OPTIONAL |= {"demandbrake": "brake_demand", "demandemergency": "emergency", "demandtraction": "traction_demand"}
-# Spellings that are safe here, where the kind of quantity is known. Mega and milli are never guessed from case.
-_SPELLINGS = {unit.lower(): unit for unit in ("s", "km/h", "m/s", "m/s2", "m/s^2", "kN", "kPa", "bar", "permille")}
-_SPELLINGS |= {"\u03bcs": "us", "msec": "ms", "\u79d2": "s", "o/oo": "permille", "per mille": "permille"}
-
-
-class Mapping(NamedTuple):
-    channel: str
-    sign: float
-    column: str  # its name, perhaps with a unit
+_TIMES = ("time", "date")
+_SUFFIXES = {"mps": "m/s", "mps2": "m/s2", "ms2": "m/s2", "pct": "percent"}
 
 
 class Column(NamedTuple):
@@ -47,141 +21,172 @@ class Column(NamedTuple):
     position: int
     header: str
     unit: str
-    sign: float
-
-    def scale(self) -> float:
-        """What turns this column's numbers into SI. Raises ValueError."""
-        kind = self.channel.rstrip("_0123456789")
-        si_unit, usual = _UNITS[kind]
-        name = ("-" if self.sign < 0 else "") + _name_and_unit(self.header)[0]
-        fix = f"give its unit like {option(self.channel, f'{name} [{usual}]')}"
-        if not self.unit and not si_unit:
-            return self.sign
-        if not self.unit:
-            raise ValueError(f"column '{self.header}' has no unit; {fix}")
-        if kind == "accel" and self.unit.lower() == "g":
-            return self.sign * GRAVITY
-        try:
-            return self.sign * factor(_SPELLINGS.get(self.unit.lower(), self.unit), si_unit)
-        except ValueError as error:
-            raise ValueError(f"column '{self.header}': {error}; {fix}") from None
+    sign: float = 1.0
+    scale: Scale = Scale(1.0)  # with the sign
 
     def reversal(self) -> str:
         """The option that reads this column in the same unit, with the opposite sign."""
-        name, unit = _name_and_unit(self.header)
+        name, unit = name_and_unit(self.header)
         column = self.header
         if unit != self.unit:
             column = f"{name if self.header.endswith(']') else self.header} [{self.unit}]"
         return option(self.channel, f"-{column}" if self.sign > 0 else column)
 
 
-def option(channel: str, column: str) -> str:
-    return f"--column {shlex.quote(f'{channel}={column}')}"
+@dataclass
+class Wishes:
+    """What the user has said about a log."""
+
+    cars: int
+    mappings: Sequence[Mapping] = ()
+    ignore: Sequence[str] = ()
+    period: float | None = None
+    sheet: str | None = None
 
 
-def parse_mappings(entries: Sequence[str], cars: int) -> list[Mapping]:
-    mappings: dict[str, Mapping] = {}
-    for entry in entries:
-        name, _, column = (part.strip() for part in _plain(entry).partition("="))
-        where, channel = f"--column {shlex.quote(entry)}", _channel(name)
-        if not column.removeprefix("-"):
-            raise InputError(f"{where}: write it like {option('coupler_1', '-Force 1 [kN]')}")
-        if channel is None:
-            known = ["time", "date", "speed", "gradient", "accel_1", "coupler_1", "cylinder_1"]
-            raise InputError(f"{where}: '{name}' is not a channel; {suggestion(name, known)}")
-        if cause := _beyond_train(channel, cars):
-            raise InputError(f"{where}: {cause}")
-        if channel in mappings:
-            raise InputError(f"{where}: {channel} is given twice")
-        if channel in ("time", "date") and column.startswith("-"):
-            raise InputError(f"{where}: {channel} cannot be reversed")
-        mappings[channel] = Mapping(channel, -1.0 if column.startswith("-") else 1.0, column.removeprefix("-").strip())
-    return list(mappings.values())
+@dataclass
+class Found:
+    channels: dict[str, Column] = field(default_factory=dict)
+    times: dict[str, Column] = field(default_factory=dict)  # only those that the user named
+    refused: dict[int, Ignored] = field(default_factory=dict)  # by position
+
+    def taken(self) -> set[int]:
+        return {column.position for column in (*self.channels.values(), *self.times.values())} | set(self.refused)
 
 
 def channels_named(cells: Sequence[str], mappings: Sequence[Mapping]) -> set[str]:
     """The channels that a row would hold, were it the header."""
-    by_name = {_channel(_name_and_unit(cell)[0]) for cell in cells}
-    return {name for name in by_name if name} | {each.channel for each in mappings if _matches(each, cells)}
+    headings = [Heading(-1, [cell]) for cell in cells]
+    by_name = {channel for cell in cells for channel, _ in _readings(cell)}
+    return by_name | {each.channel for each in mappings if _matches(each.column, headings)}
 
 
-def find_columns(
-    headers: Sequence[str], units: Sequence[str], mappings: Sequence[Mapping], cars: int, notes: list[str]
-) -> dict[str, Column]:
-    """`units` is the row of units, as long as `headers`. Raises ValueError."""
-    found: dict[str, Column] = {}
-    for mapping in mappings:
-        places = _matches(mapping, headers)
-        if not places:
-            raise ValueError(f"no column '{mapping.column}'; {suggestion(mapping.column, filter(None, headers))}")
-        if len(places) > 1:
-            raise ValueError(f"columns {places[0] + 1} and {places[1] + 1} are both '{mapping.column}'; rename one")
-        header, below = headers[places[0]], units[places[0]]
-        if any(column.position == places[0] for column in found.values()):
-            raise ValueError(f"column '{header}' is given for two channels")
-        stated = _bare(below) or _name_and_unit(header)[1]
-        given = "" if _key(mapping.column) == _key(header) and below else _name_and_unit(mapping.column)[1]
-        if given and stated and given != stated:
-            notes.append(f"Column '{header}' was read in {given}, as --column says, not in {stated}.")
-        found[mapping.channel] = Column(mapping.channel, places[0], header, given or stated, mapping.sign)
-    mapped, taken = set(found), {column.position for column in found.values()}
-    for position, header in enumerate(headers):
-        name, unit = _name_and_unit(header)
-        channel, below = _channel(name), _bare(units[position])
-        if channel is None or channel in mapped or position in taken:
+def find_columns(headings: Sequence[Heading], wishes: Wishes, notes: list[str]) -> Found:
+    """The user's word comes first, then railhil's own names, then others that leave no doubt. Raises ValueError."""
+    found = Found()
+    for name in wishes.ignore:
+        found.refused |= {h.position: Ignored(h.header, "", "the mapping says so") for h in _matches(name, headings)}
+    absent = [mapping for mapping in wishes.mappings if not _add_mapped(found, mapping, headings, notes)]
+    if absent and len(absent) == len(wishes.mappings):
+        raise ValueError(f"it has none of the columns in {absent[0].source}; is that the mapping of this logger?")
+    notes += [f"There is no column '{each.column}', which {each.source} gives for {each.channel}." for each in absent]
+    mapped, taken = set(found.channels), found.taken()
+    for heading in headings:
+        name, unit = name_and_unit(heading.names[0])
+        channel = by_own_name(name)
+        if channel is None or channel in (*mapped, *_TIMES) or heading.position in taken:
             continue
-        if cause := _beyond_train(channel, cars):
-            raise ValueError(f"column '{header}': {cause}; check --train, or map the column with --column")
-        if channel in found:
-            first = found[channel]
-            fix = "rename one" if _key(first.header) == _key(header) else f"choose like {option(channel, header)}"
-            raise ValueError(f"columns {first.position + 1} and {position + 1} both hold {channel}; {fix}")
-        if unit and below and _key(unit) != _key(below):
-            fix = f"choose like {option(channel, f'{name} [{below}]')}"
-            raise ValueError(f"column '{header}' has the unit '{below}' below it; {fix}")
-        found[channel] = Column(channel, position, header, unit or below, 1.0)
+        if cause := beyond_train(channel, wishes.cars):
+            raise ValueError(f"column '{heading.header}': {cause}; check --train, or map the column with --column")
+        if first := found.channels.get(channel):
+            fix = f"choose like {option(channel, f'column {heading.position + 1}')}"
+            raise ValueError(f"columns {first.position + 1} and {heading.position + 1} both hold {channel}; {fix}")
+        found.channels[channel] = _column(channel, heading, heading.header, unit)
+    _add_synonyms(found, headings, wishes.cars)
     return found
 
 
-def _plain(text: str) -> str:
-    return unicodedata.normalize("NFKC", text).replace("\u2212", "-").strip()
+def _add_mapped(found: Found, mapping: Mapping, headings: Sequence[Heading], notes: list[str]) -> bool:
+    places = _matches(mapping.column, headings)
+    if not places and mapping.source:
+        return False
+    if not places:
+        names = [name for heading in headings for name in heading.names if name] or ["column 1"]
+        raise ValueError(f"no column '{mapping.column}'; {suggestion(mapping.column, names)}")
+    heading = places[0]
+    if len(places) > 1:
+        both = f"columns {heading.position + 1} and {places[1].position + 1} are both '{mapping.column}'"
+        raise ValueError(f"{both}; choose like {option(mapping.channel, f'column {heading.position + 1}')}")
+    if heading.position in found.taken() - set(found.refused):
+        raise ValueError(f"column '{heading.header}' is given for two channels")
+    found.refused.pop(heading.position, None)
+    stated = [*heading.units, *heading.stated_units()]
+    in_name = heading.units and key(mapping.column) in map(key, heading.names)  # brackets can be part of a name
+    given = "" if in_name else name_and_unit(mapping.column)[1]
+    header = next((name for name in heading.names if _matches(mapping.column, [Heading(-1, [name])])), heading.header)
+    if given and stated and given not in stated:
+        notes.append(
+            f"Column '{header}' was read in {given}, as {mapping.source or '--column'} says, not in {stated[0]}."
+        )
+    if kind_of(mapping.channel) in _TIMES:
+        unit = given or next((unit for unit in stated if fitting(unit, "time")), "")
+        found.times[mapping.channel] = Column(mapping.channel, heading.position, header, unit, 1, Scale(mapping.times))
+        return True
+    units = Heading(heading.position, [header], heading.units) if in_name else heading
+    column = _column(mapping.channel, Heading(heading.position) if given else units, header, given, mapping.sign)
+    size = column.scale.size * mapping.times
+    found.channels[mapping.channel] = column._replace(scale=Scale(size, column.scale.offset - size * mapping.zero))
+    return True
 
 
-def _key(text: str) -> str:
-    return re.sub(r"[\s_\ufeff\u200b-]+", "", normalise(text).casefold())
+def _add_synonyms(found: Found, headings: Sequence[Heading], cars: int) -> None:
+    """A column that cannot be read under such a name is only ignored, with the cause."""
+    taken = found.taken()
+    claims = [
+        (heading, *claim)
+        for heading in headings
+        if heading.position not in taken and not any(kind_of(c) in _TIMES for c, _ in _readings(heading.names[0]))
+        for claim in [(name, *reading) for name in heading.names for reading in _readings(name)][:1]
+        if kind_of(claim[1]) not in _TIMES and claim[1] not in found.channels
+    ]
+    # Numbers that begin at 0, or that count axles, would put each column on the wrong car.
+    numbered = [reading[0] for heading in headings for name in heading.names for reading in _readings(name)]
+    misnumbered = {kind_of(channel): cause for channel in numbered if (cause := beyond_train(channel, cars))}
+    for heading, name, channel, unit in claims:
+        try:
+            if cause := misnumbered.get(kind_of(channel)):
+                raise ValueError(f"its numbers do not fit, as {cause}")
+            if sum(claim[2] == channel for claim in claims) > 1:
+                raise ValueError(f"another column may hold {channel} too")
+            found.channels[channel] = _column(channel, heading, name, unit)
+        except ValueError as error:
+            likely = f"{kind_of(channel)}_N" if kind_of(channel) in misnumbered else channel
+            found.refused[heading.position] = Ignored(name, likely, str(error))
 
 
-def _name_and_unit(header: str) -> tuple[str, str]:
-    text = _plain(header)
-    match = _NAME_AND_UNIT.fullmatch(text) if len(text) < 200 else None
-    return (match[1].strip(), normalise(match[2] or match[3] or "")) if match else (text, "")
+def _column(channel: str, heading: Heading, header: str, unit: str, sign: float = 1.0) -> Column:
+    """`unit` is the one in the column's name. Raises ValueError."""
+    kind, name = kind_of(channel), ("-" if sign < 0 else "") + name_and_unit(header)[0]
+    others = [other for other in heading.stated_units() if fitting(other, kind)]
+    unit = unit or next(iter([*others, *heading.stated_units()]), "")
+    fix = f"give its unit like {option(channel, f'{name} [{KINDS[kind].usual}]')}"
+    if not unit and KINDS[kind].si_unit:
+        raise ValueError(f"column '{header}' has no unit; {fix}")
+    try:
+        size, offset = scale(unit, kind)
+    except ValueError as error:
+        raise ValueError(f"column '{header}': {error}; {fix}") from None
+    if rival := next((other for other in others if fitting(other, kind) != (size, offset)), None):
+        raise ValueError(
+            f"column '{header}' also has the unit '{rival}'; choose like {option(channel, f'{name} [{rival}]')}"
+        )
+    return Column(channel, heading.position, header, unit, sign, Scale(sign * size, offset))
 
 
-def _bare(cell: str) -> str:
-    name, unit = _name_and_unit(cell)
-    return "" if name == "-" else normalise(cell) if name else unit
+def _readings(header: str) -> Iterator[tuple[str, str]]:
+    """The channel and unit that a name states, if any, as in `speed [km/h]`, `speed / km/h` or `speed_kmh`."""
+    name, unit = name_and_unit(header)
+    if channel := by_any_name(name):
+        yield channel, unit
+    elif not unit and len(name) < 60:
+        for mark in re.finditer(r"\s+in\s+|[\s_,/]+", name):
+            channel, suffix = by_any_name(name[: mark.start()]), name[mark.end() :]
+            suffix = _SUFFIXES.get(suffix, suffix.replace("_", "/"))
+            if channel and suffix and fitting(suffix, kind_of(channel)) and not suffix.isdigit():
+                yield channel, suffix
+                return
 
 
-def _channel(name: str) -> str | None:
-    key = _key(name).removeprefix("#")
-    match = _CHANNEL.fullmatch(_OTHER_NAMES.get(key, key))
-    return _OPTIONAL.get(key) if match is None else match[1] or f"{match[2]}_{int(match[3])}"
+def time_named(heading: Heading) -> tuple[str, str] | None:
+    """The time channel that one of its names states, and the unit in that name."""
+    readings = (reading for name in heading.names for reading in _readings(name))
+    return next((reading for reading in readings if kind_of(reading[0]) in _TIMES), None)
 
 
-def _matches(mapping: Mapping, headers: Sequence[str]) -> list[int]:
-    """The columns that fit best: by whole header first, because brackets can be part of a name."""
-    whole = [_key(header) for header in headers]
-    names = [_key(_name_and_unit(header)[0]) for header in headers]
-    for wanted in (_key(mapping.column), _key(_name_and_unit(mapping.column)[0])):
-        for keys in (whole, names):
-            if wanted and wanted in keys:
-                return [position for position, key in enumerate(keys) if key == wanted]
-    return []
-
-
-def _beyond_train(channel: str, cars: int) -> str | None:
-    kind, _, number = channel.partition("_")
-    count, things = (cars - 1, "couplers") if kind == "coupler" else (cars, "cars")
-    if number.isdigit() and not 1 <= int(number) <= count:
-        return f"there is no {channel}: the train has {count} {things}, counted from 1"
-    return None
+def _matches(wanted: str, headings: Sequence[Heading]) -> list[Heading]:
+    """The columns that fit best: by whole name first, because brackets can be part of it, and last by number."""
+    for text in filter(None, (key(wanted), key(name_and_unit(wanted)[0]))):
+        for form in (key, lambda name: key(name_and_unit(name)[0])):
+            if places := [heading for heading in headings if text in map(form, heading.names)]:
+                return places
+    return [heading for heading in headings if key(name_and_unit(wanted)[0]) == f"column{heading.position + 1}"]

@@ -1,5 +1,7 @@
 """Time-weighted means over equal periods, from samples that arrive in chunks."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from railhil.frames import Floats
@@ -44,21 +46,25 @@ class PeriodMeans:
 
     def means(self, rows: int) -> Floats:
         """NaN for a period of which less than half is known."""
-        area, covered = np.zeros(rows + 2), np.zeros(rows + 2)
+        size = max([rows, *(first + len(area) for first, area, _ in self._pieces)])
+        area, covered = np.zeros(size), np.zeros(size)
         for first, more_area, more_covered in self._pieces:
             area[first : first + len(more_area)] += more_area
             covered[first : first + len(more_area)] += more_covered
-        return np.divide(area, covered, out=np.full(rows + 2, np.nan), where=covered > 0.499 * self._period)[:rows]
+        return np.divide(area, covered, out=np.full(size, np.nan), where=covered > 0.499 * self._period)[:rows]
 
-    def describe_gaps(self, start: float, duration: float) -> str | None:
+    def describe_gaps(self, start: float, duration: float, line: Callable[[float], str]) -> str | None:
         if self._last is None:
             return NO_VALUES
         self._count_gaps(np.array([self._last[0], duration]))
         if not self._gaps:
             return None
-        begin, end = (start + time for time in self._longest_gap)
+        begin, end = (f"{start + time:.2f} s" for time in self._longest_gap)
+        place = line(self._longest_gap[0])
+        if self._gaps == 1 and self._longest_gap[1] == duration > self._last[0]:
+            return f"no values after {begin} ({place})"
         which = "a gap" if self._gaps == 1 else f"{self._gaps} gaps, the longest"
-        return f"{which} from {begin:.2f} s to {end:.2f} s; a gap over {LONGEST_BRIDGE:g} s is left empty"
+        return f"{which} from {begin} to {end}, after {place}; a gap over {LONGEST_BRIDGE:g} s is left empty"
 
     def _count_gaps(self, times: Floats) -> np.ndarray:
         """Returns which steps are short enough to bridge."""

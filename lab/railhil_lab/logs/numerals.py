@@ -39,7 +39,10 @@ def ambiguity(cell: str) -> str:
 
 
 def to_number(cell: str, decimal: str, stated: bool) -> float:
-    """NaN for a missing value. `stated` says that the user named the decimal mark. Raises ValueError."""
+    """NaN for a missing value, and infinity for text. `stated` says that the user named the decimal mark.
+
+    Raises ValueError where the decimal mark is in doubt.
+    """
     other = "," if decimal == "." else "."
     if other not in cell and _PLAIN.fullmatch(cell):
         number = float(cell.replace(",", "."))
@@ -52,7 +55,5 @@ def to_number(cell: str, decimal: str, stated: bool) -> float:
     elif is_number(cell):
         raise ValueError(f"'{cell}' does not have this log's decimal mark, '{decimal}'")
     else:
-        raise ValueError(f"'{cell[:40]}' is not a number; correct it or empty the cell")
-    if not math.isfinite(number):
-        raise ValueError(f"'{cell[:40]}' is too large")
+        number = math.inf
     return number

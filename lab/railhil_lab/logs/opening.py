@@ -7,6 +7,7 @@ from pathlib import Path
 from railhil.model.layout import Layout
 from railhil_lab.logs.log import Log
 from railhil_lab.logs.reading import read_log
+from railhil_lab.logs.screening import screen
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,5 +23,19 @@ class How:
 
 
 def open_log(path: Path, layout: Layout, period: float, how: How) -> Log:
-    """Means over each `period`. Whatever a person should know about them is in the log's `notes`."""
-    return read_log(path, layout.cars, period, how.columns or (), how.encoding, how.decimal)
+    """Means over each `period`, screened. Whatever a person should be warned of is in the log's `notes`.
+
+    `usage.summary` says which columns were used. If the log has `doubts`, no result from it can be believed.
+    """
+    log = read_log(
+        path,
+        layout.cars,
+        period,
+        how.columns or (),
+        how.encoding,
+        how.decimal,
+        mapping=how.mapping,
+        row_period=how.period,
+    )
+    screen(log, layout, trust_signs=how.trust_signs)
+    return log

@@ -2,9 +2,12 @@
 
 import json
 from pathlib import Path
+from typing import Any
 
 from railhil.control.estimator.diagnosis import FAULTY, HEALTHY
+from railhil.frames import CarForce
 from railhil_lab.logs.analysis import Analysis
+from railhil_lab.logs.usage import COLUMNS_HEADER, column_rows, listed
 from railhil_lab.report.page import Section, Table, write_page
 from railhil_lab.report.sections import estimates
 from railhil_lab.scoring.brakes import described, faulty_cars
@@ -14,14 +17,35 @@ _FORMAT = 1
 
 
 def verdict(analysis: Analysis) -> str:
-    doubts = [] if analysis.complete else ["the data are incomplete"]
-    if unjudged := unjudged_cars(analysis):
+    doubts, void = list(analysis.doubts), analysis.log and analysis.log.doubts
+    doubts += ["the data are incomplete"] * (not analysis.complete and not void)
+    if (unjudged := unjudged_cars(analysis)) and not void:
         doubts.append(f"car {_listed(unjudged)} could not be judged")
+    changes = []
+    if analysis.log:
+        done = {"left out": analysis.log.left_out, "turned round": analysis.log.turned}
+        changes = [
+            f"{listed(names)} {'was' if len(names) == 1 else 'were'} {word}" for word, names in done.items() if names
+        ]
     if faulty := faulty_cars(analysis.applications):
-        return "; ".join([f"Check the brakes of car {_listed(faulty)}", *doubts])
+        together = [f"car {estimates.cars(group)}" for group in _groups(analysis, FAULTY) if group.first != group.last]
+        changes += [f"{', '.join(dict.fromkeys(together))} could only be seen together"] * bool(together)
+        return "; ".join([f"Check the brakes of car {_listed(faulty)}", *doubts, *changes])
     if doubts:
-        return f"Inconclusive: {', and '.join(doubts)}"
-    return "No faulty brake was found" if analysis.applications else "No brake application was found"
+        return "; ".join([f"Inconclusive: {', and '.join(doubts)}", *changes])
+    if not analysis.applications:
+        return "; ".join(["No brake application was found", *changes])
+    apart = f"{len(cars_told_apart(analysis))} of {analysis.applications[0].cars[-1].last} cars could be told apart"
+    return "; ".join(["No faulty brake was found", apart, *changes])
+
+
+def cars_told_apart(analysis: Analysis) -> list[int]:
+    """Those that were judged on their own. In a group, one car's fault can hide behind the others."""
+    return sorted({group.first for group in _groups(analysis, (HEALTHY, *FAULTY)) if group.first == group.last})
+
+
+def _groups(analysis: Analysis, diagnoses: tuple[str, ...]) -> list[CarForce]:
+    return [group for each in analysis.applications for group in each.cars if group.diagnosis in diagnoses]
 
 
 def unjudged_cars(analysis: Analysis) -> list[int]:
@@ -40,15 +64,24 @@ def _listed(cars: list[int]) -> str:
 def write_analysis(analysis: Analysis, title: str, folder: Path) -> str:
     """Returns the JSON."""
     stops = [described(application) for application in analysis.applications]
-    data = {
+    data: dict[str, Any] = {
         "format": _FORMAT,
         "stops": stops,
         "faulty_cars": faulty_cars(analysis.applications),
         "unjudged_cars": unjudged_cars(analysis),
+        "cars_told_apart": cars_told_apart(analysis),
         "complete": analysis.complete,
+        "doubts": analysis.doubts,
         "verdict": verdict(analysis),
         "notes": analysis.notes,
     }
+    if log := analysis.log:
+        data["columns"] = {
+            "used": [used._asdict() for used in log.used],
+            "ignored": [ignored._asdict() for ignored in log.ignored],
+            "left_out": log.left_out,
+            "turned": log.turned,
+        }
     text = json.dumps(data, indent=2) + "\n"
     (folder / ESTIMATE).write_text(text, encoding="utf-8")
 
@@ -58,7 +91,9 @@ def write_analysis(analysis: Analysis, title: str, folder: Path) -> str:
         sections.append(
             Section(f"Application at {application.start:.1f} s", plots=estimates.plots(application, *history))
         )
-    conclusive = stops and analysis.complete and not data["unjudged_cars"]
+    if log:
+        sections.append(Section("Columns", table=Table(COLUMNS_HEADER, column_rows(log), dense=True)))
+    conclusive = stops and analysis.complete and not analysis.doubts and not data["unjudged_cars"]
     passed = False if data["faulty_cars"] else True if conclusive else None
     write_page(folder / REPORT, title, verdict(analysis), passed, sections, warnings=analysis.notes)
     return text

@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from railhil.model import numerals
 from railhil.model.units import normalise
-from railhil_lab.logs import numerals
 from railhil_lab.logs.channels import by_any_name, key, name_and_unit
 from railhil_lab.logs.clock import is_stamp
 from railhil_lab.logs.scales import fitting, measured_by

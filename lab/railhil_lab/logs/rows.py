@@ -10,12 +10,12 @@ from typing import NamedTuple, TextIO
 import numpy as np
 
 from railhil.frames import Floats, Ints
-from railhil_lab.logs import numerals
+from railhil.model import numerals
 from railhil_lab.logs.clock import Clock, is_stamp
 from railhil_lab.logs.columns import Column
 from railhil_lab.logs.headings import trimmed
 from railhil_lab.logs.plain_rows import plain_columns
-from railhil_lab.logs.table import Table, is_comment, split
+from railhil_lab.logs.table import Table, is_comment, split, to_number
 
 CHUNK_CHARACTERS = 2**20
 _FOOTER_LINES = 100
@@ -158,7 +158,7 @@ class Rows:
         try:
             if column in self._stamps and not numerals.is_missing(cell):
                 return self._clocks[column].seconds(*(cells[each.position] for each in self._stamps[column]))
-            number = numerals.to_number(cell, table.decimal, table.decimal_stated)
+            number = to_number(cell, table)
         except ValueError as error:
             raise table.error(line, error, column) from None
         if math.isinf(number):

@@ -2,6 +2,7 @@
 
 import csv
 import itertools
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -10,7 +11,7 @@ from pathlib import Path
 from typing import TextIO
 
 from railhil.errors import InputError
-from railhil_lab.logs import numerals
+from railhil.model import numerals
 from railhil_lab.logs.columns import Column, Found, Wishes, channels_named, find_columns
 from railhil_lab.logs.headings import Heading, Row, find_headings, holds_units, is_value, stated_period, trimmed
 from railhil_lab.logs.mapping import Mapping, option
@@ -105,7 +106,7 @@ def find_decimal(file: TextIO, table: Table) -> str:
             if numerals.is_ambiguous(cell):
                 if table.delimiter == "," and "." in cell:
                     return "."
-                doubt = doubt or table.error(number, numerals.ambiguity(cell), column)
+                doubt = doubt or table.error(number, _ambiguity(cell), column)
     if doubt:
         raise doubt
     return "."
@@ -161,3 +162,19 @@ def _shape(row: Row) -> tuple[bool, ...] | None:
 def _names(headings: Sequence[Heading]) -> str:
     more = f" and {len(headings) - 12} more" if len(headings) > 12 else ""
     return ", ".join(f"'{heading.header[:40]}'" for heading in headings[:12]) + more
+
+
+def to_number(cell: str, table: Table) -> float:
+    """NaN for a missing value, and infinity for text. Raises ValueError where the decimal mark is in doubt."""
+    if table.decimal not in cell and not table.decimal_stated and numerals.is_ambiguous(cell):
+        raise ValueError(_ambiguity(cell))
+    if (number := numerals.number_in(cell, table.decimal)) is not None:
+        return number
+    if numerals.is_number(cell):
+        raise ValueError(f"'{cell}' does not have this log's decimal mark, '{table.decimal}'")
+    return math.nan if numerals.is_missing(cell) else math.inf
+
+
+def _ambiguity(cell: str) -> str:
+    whole, decimal = cell[:-4] + cell[-3:], cell.replace(",", ".")
+    return f"'{cell}' is ambiguous: {whole} or {decimal}; name the decimal mark with --decimal . or --decimal ,"

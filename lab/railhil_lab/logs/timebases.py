@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from railhil.frames import Floats
-from railhil_lab.logs import numerals
+from railhil.model import numerals
 from railhil_lab.logs.channels import by_own_name, key, name_and_unit
 from railhil_lab.logs.clock import Clock, is_stamp
 from railhil_lab.logs.columns import Column, Found, time_named

@@ -153,7 +153,7 @@ def test_a_code_page_is_never_guessed_wrong_in_silence(read, name, encoding):
     [("Gef\u00e4lle 25 \u2030, 1 m/s\u00b2, 5 \u00b0C", "cp1252"), ("\u30d6\u30ec\u30fc\u30ad\u8a66\u9a13", "cp932")],
 )
 def test_a_code_page_that_shows_itself_needs_no_warning(read, name, encoding):
-    model, warnings = read(f"{STOP}name: {name}\n", encoding)
+    model, warnings = read(f"{STOP}name: {name}\n# encoding: cp1251\n", encoding)
     assert (model.name, warnings) == (name, ())
 
 

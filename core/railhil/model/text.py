@@ -17,7 +17,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
-_DECLARED = re.compile(rb"^[ \t]*#.*?coding[:=][ \t]*([-\w]{1,30})", re.MULTILINE)
+# In the first two lines. Further down, it is more likely a mapping's key `encoding` that was commented out.
+_DECLARED = re.compile(rb"(?:#.*\n)??#.*?coding[:=][ \t]*([-\w]{1,30})")
 _CODE_PAGES = {
     "cp1252": "Windows-1252",
     "cp1250": "Windows-1250",
@@ -91,7 +92,7 @@ def decoded(raw: bytes) -> Text:
     if encoding.startswith("utf"):
         with contextlib.suppress(UnicodeDecodeError):
             return Text(raw.decode(encoding))
-    if declared := _DECLARED.search(raw, 0, 1000):
+    if declared := _DECLARED.match(raw, 0, 1000):
         with contextlib.suppress(UnicodeError, LookupError):
             name = codecs.lookup(declared[1].decode()).name
             if "coding" in (content := raw.decode("cp932" if name == "shift_jis" else name)):

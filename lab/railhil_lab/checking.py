@@ -61,7 +61,8 @@ def examined(name: str, overrides: list[str], *, resolved: bool = False) -> Exam
         plan = load_plan(name)
         return Examined(plan.map, plan.warnings)
     if kind == "mapping":
-        return Examined(document.validate(LogMapping))
+        mapping = document.validate(LogMapping)
+        return Examined(mapping, doubts_about(mapping, document))
     if foreign.kind_of(document):
         if not (resolved or chosen):
             return Examined(foreign.check(document))

@@ -149,6 +149,9 @@ def test_a_run_tells_it_on_the_terminal_and_keeps_it(tmp_path):
     assert warning in map(html.unescape, re.findall('class="warning">(.*?)<', (out / "report.html").read_text()))
     assert Recording(out).scenario.doubts == (warning,)
 
+    estimate = ["estimate", str(out), f"--train={tmp_path / 'car.yaml'}", f"--out={tmp_path / 'estimate'}", "--json"]
+    assert "did you mean 860 mm?" in CliRunner().invoke(app, estimate).stdout
+
     check = CliRunner().invoke(app, ["check", stop, "--resolved"])
     assert (check.exit_code, check.stderr, "doubts" in check.stdout) == (0, f"warning: {warning}\n", False)
     strict = CliRunner().invoke(app, ["check", stop, "--strict"])

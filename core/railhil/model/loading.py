@@ -43,6 +43,12 @@ def load_train(name: str | Path) -> Train:
     return read_reference("train", str(name), Path()).validate(Train)
 
 
+def doubts_about_train(name: str | Path) -> tuple[str, ...]:
+    """For a command that takes a train without a scenario."""
+    document = read_reference("train", str(name), Path())
+    return doubts_about(document.validate(Train), document)
+
+
 def read_reference(kind: Kind, name: str, folder: Path | None) -> Document:
     """A train or a track, in our format whatever the file's. FILE#ID picks one of several in a railtoolkit file."""
     chosen = ""

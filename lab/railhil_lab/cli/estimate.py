@@ -36,7 +36,7 @@ def estimate(
     from railhil.control.estimator import PERIOD
     from railhil.model.control import EstimatorSettings
     from railhil.model.layout import Layout
-    from railhil.model.loading import load_settings, load_train
+    from railhil.model.loading import doubts_about_train, load_settings, load_train
     from railhil_lab.cli import terminal
     from railhil_lab.evidence import INCOMPLETE
     from railhil_lab.folders import result_folder
@@ -66,6 +66,7 @@ def estimate(
                 trust_signs=trust_signs,
             )
             found = analysis.analyse_log(open_log(log, layout, PERIOD, how), log, layout, tuning, trust_signs=True)
+        found.notes.extend(doubts_about_train(train) if train else ())
         text = output.write_analysis(found, log.name, workspace)
     status = 0 if found.complete else INCOMPLETE
     if as_json:

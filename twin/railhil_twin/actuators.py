@@ -33,7 +33,21 @@ def step_brake(world: Record, axle: Record, demand: float, valve: int, wet: bool
         / (axle.shoe_speed_fall * rubbing + axle.shoe_speed_scale)
     )
     friction *= axle.shoe_factor * axle.shoe_scatter * (axle.wet_factor if wet else 1.0)
+    if axle.tested:
+        pressing = _pressing_as_tested(axle, pressing, rubbing)
     axle.brake_force = pressing * friction * axle.rigging_factor
+
+
+@compiled
+def _pressing_as_tested(axle: Record, pressing: float, speed: float) -> float:
+    """What the design would have to press with to brake as the real train did. See docs/calibration.md."""
+    design, service = axle.design_speed, axle.service_pressing
+    faster = 6 * (speed - design) / (speed + 4 * design)  # 1 at twice the design speed
+    slower = (design - speed) / (design + 3 * speed)  # 1 at rest
+    by_speed = max(1 + axle.speed_slope * faster + axle.low_speed_rise * slower, 0.0)
+    by_force = max(1 + axle.force_slope * (pressing / service - 1), 0.0)
+    beyond_spring = max(pressing - axle.spring_pressing, 0.0) * service / (service - axle.spring_pressing)
+    return beyond_spring * by_speed * by_force
 
 
 @compiled

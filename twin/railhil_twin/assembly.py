@@ -13,7 +13,7 @@ from railhil.model.route import HORIZON
 from railhil.model.sanding import SandGrip
 from railhil.model.scenario import Scenario
 from railhil.model.track import Track
-from railhil.model.train import HEAVY_COUPLER_FORCE, Vehicle
+from railhil.model.train import HEAVY_COUPLER_FORCE, BrakeAsTested, Vehicle
 from railhil.model.units import GRAVITY
 from railhil_twin import records
 from railhil_twin.adhesion import MODELS
@@ -141,7 +141,21 @@ def build_axles(
         scatter *= random.standard_normal(layout.cars)
     axles["shoe_scatter"] = np.maximum(1 + scatter, 0.1)[layout.axle_car]
     axles["rigging_factor"], axles["supply_pressure"] = 1.0, np.inf
+    if tested := scenario.train.brake_as_tested:
+        _brake_as_tested(axles, tested, layout)
     return axles
+
+
+def _brake_as_tested(axles: Records, tested: BrakeAsTested, layout: Layout) -> None:
+    for car, factor in tested.cars.items():  # what was measured takes the place of what was drawn
+        axles["shoe_scatter"][layout.axle_car == car - 1] = factor
+    axles["shoe_scatter"] *= tested.friction
+    axles["tested"] = 1
+    axles["design_speed"] = layout.per_axle(lambda vehicle: vehicle.brake.design_speed)
+    axles["service_pressing"] = layout.pressing_per_pressure * layout.service_pressure
+    axles["spring_pressing"] = layout.pressing_per_pressure * tested.spring_pressure
+    for name in ("speed_slope", "low_speed_rise", "force_slope"):
+        axles[name] = getattr(tested, name)
 
 
 def _circumference(vehicle: Vehicle) -> float:

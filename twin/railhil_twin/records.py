@@ -31,6 +31,7 @@ AXLE = record(
     pressing_per_pressure max_pressure fill_share vent_share cylinder_volume
     shoe_level shoe_force_scale shoe_force_fall shoe_speed_scale shoe_speed_fall shoe_factor wet_factor
     shoe_scatter rigging_factor dragging
+    design_speed service_pressing speed_slope low_speed_rise force_slope spring_pressing
     force_per_torque max_traction max_power max_regeneration regeneration_power fade_begins fade_ends motor_share
     diameter_factor tooth_pitch unfitted forced_friction surface_friction
     speed slip rail_force wheel_torque_force load friction pitch_moment pitch_rate
@@ -38,7 +39,7 @@ AXLE = record(
     turned turned_before speed_before edge edge_time reading reported
     """,
     # A delay is whole ticks and the steps that are left over.
-    "bogie_first bogie_end dead_ticks dead_steps valve_ticks valve_steps stretch sensor_mode pressure_imposed",
+    "bogie_first bogie_end dead_ticks dead_steps valve_ticks valve_steps stretch sensor_mode pressure_imposed tested",
 )
 
 STRETCH = record(

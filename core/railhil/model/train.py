@@ -188,6 +188,24 @@ class Instruments(Model):
     load_error: Spread = 0.01
 
 
+class BrakeAsTested(Model):
+    """How the real brake differs from its design. Only the twin obeys it: laws and the estimator keep to the design."""
+
+    friction: Annotated[u.Ratio, Field(gt=0, le=10)] = 1.0  # over the design's, at design speed and service pressure
+    speed_slope: Annotated[u.Ratio, Field(ge=-3, le=3)] = 0.0  # share that it gains by twice the design speed
+    low_speed_rise: Annotated[u.Ratio, Field(ge=-3, le=5)] = 0.0  # share that it gains over the last of a stop
+    force_slope: Annotated[u.Ratio, Field(ge=-1, le=1)] = 0.0  # share that it gains from no pressure to service
+    spring_pressure: u.Pressure = 0.0  # that the cylinders need before the shoes press
+    cars: dict[Count, Annotated[u.Ratio, Field(ge=0, le=10)]] = Field(default_factory=dict)  # a further factor each
+
+
+class Interval(Model):
+    """Where a fitted value lies, with 95 % confidence. It is a record: nothing is computed from it."""
+
+    low: float | str
+    high: float | str
+
+
 class Train(Model):
     format: Format
     name: str = "train"
@@ -207,6 +225,8 @@ class Train(Model):
     formation: Annotated[tuple[Group, ...], Field(min_length=1)]
     sensors: Instruments = Field(default_factory=Instruments)
     assumed: tuple[str, ...] = ()  # what an imported file lacked, and what stands in
+    brake_as_tested: BrakeAsTested | None = None
+    fitted: dict[str, Interval] | None = None  # by the dotted key of each value that was fitted to logs
 
     @property
     def cars(self) -> list[Vehicle]:
@@ -228,6 +248,16 @@ class Train(Model):
         for index, sander in enumerate(self.sanders):
             if sander.axle > axles:
                 raise problem(f"the train has only {axles} axles", "sanders", index, "axle")
+        return self
+
+    @model_validator(mode="after")
+    def _was_tested_as_this_train(self) -> Self:
+        if (tested := self.brake_as_tested) is None:
+            return self
+        if max(tested.cars, default=0) > len(self.cars):
+            raise problem(f"the train has only {len(self.cars)} cars", "brake_as_tested", "cars")
+        if tested.spring_pressure >= min(car.brake.service_pressure for car in self.cars):
+            raise problem("must be below every service_pressure", "brake_as_tested", "spring_pressure")
         return self
 
     @model_validator(mode="after")

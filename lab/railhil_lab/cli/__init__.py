@@ -13,6 +13,7 @@ with interruptible() as _interrupted_at_once:  # Ctrl-C in an import would end i
         authoring,
         benchmark,
         boards,
+        calibration,
         console,
         estimate,
         files,
@@ -48,6 +49,7 @@ for _module in (
     replay,
     sweep,
     estimate,
+    calibration,
     validate,
     benchmark,
 ):

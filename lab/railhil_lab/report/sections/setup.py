@@ -12,11 +12,13 @@ from railhil_lab.report.signals import Signals
 def section(run: Signals) -> Section:
     result, layout, scenario = run.result, run.layout, run.result.scenario
     own_rates = [f"{role} at {settings.rate:g} Hz" for role, settings in scenario.control if settings.rate]
+    fitted = scenario.train.fitted or {}
     rows = [
         ("Train", scenario.train.name),
         ("Cars and axles", f"{layout.cars} and {layout.axles}"),
         ("Nominal mass", f"{layout.car_mass.sum() / 1e3:.1f} t"),
         *(("Assumed for the train", note) for note in scenario.train.assumed),
+        *(("Fitted to logs", f"{key}: {span.low} to {span.high}") for key, span in fitted.items()),
         *(("Assumed for the track", note) for note in scenario.track.assumed),
         ("Deceleration law", scenario.control.deceleration.law),
         ("Clock", ", ".join([result.clock, f"{scenario.rate:g} Hz", *own_rates])),

@@ -1,0 +1,1 @@
+"""Holds the twin against running tests, and fits a train to them."""

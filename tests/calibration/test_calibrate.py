@@ -72,7 +72,7 @@ def test_on_the_twins_own_recordings_the_true_values_lie_inside_the_intervals(tm
 
 
 def test_a_recording_from_boards_is_fitted_and_what_it_cannot_show_is_left_alone(tmp_path):
-    found = fit(tmp_path / "pair.yaml", [record(tmp_path, "a.mcap", 30, 0.9, -10, 2, on_boards=True)])
+    found = fit(tmp_path / "pair.yaml", [record(tmp_path, "a.mcap", 50, 0.9, -10, 2, on_boards=True)])
     friction = found.fitted[0]
     assert friction.low <= 0.85 <= friction.high < 1
     assert {"resistance_constant", "drag", "resistance_linear"} <= {name for name, _, _ in found.left_alone}

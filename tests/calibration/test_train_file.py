@@ -79,7 +79,7 @@ def test_an_input_is_never_replaced_and_another_file_only_when_asked(tmp_path):
 
 def test_the_twin_brakes_as_tested_while_the_design_stays():
     def forces(tested, speed, pressure):
-        overrides = [f"start.speed={speed} km/h", f"train.brake_as_tested={tested}"]
+        overrides = [f"start.speed={speed} km/h", f"train.brake_as_tested={tested}", "actual.brake_friction=1"]
         scenario = load_scenario("service-stop", overrides)
         twin = Twin(scenario)
         twin.impose(np.full(twin.layout.axles, pressure))

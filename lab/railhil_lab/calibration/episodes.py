@@ -96,7 +96,7 @@ def _episodes_of(movement: Movement) -> list[Episode]:
     by_pressure = logged(measured.axle_pressure[rows]).all()
     inputs = (measured.axle_pressure if by_pressure else measured.cylinder_demand)[rows]
     drive = Drive.pressure if by_pressure else measured.demand_from
-    known = np.isfinite(inputs).all(axis=1)
+    known = np.isfinite(inputs.sum(axis=1))
     effort = np.fmax(_effort(measured.axle_pressure[rows], layout), _effort(measured.cylinder_demand[rows], layout))
     effort = np.fmax(effort, measured.independent_brake[rows])
     if measured.motor_force is not None:

@@ -85,7 +85,7 @@ def for_every_car(pressure: Floats, layout: Layout, period: float, notes: list[s
         lender = pool[np.abs(pool - car).argmin()]
         borrowed = np.interp(time - (delay[car] - delay[lender]), time, pressure[:, lender])
         filled[:, car] = borrowed * service[car] / service[lender]
-        followers.setdefault(lender + 1, []).append(car + 1)
+        followers.setdefault(lender + 1, []).append(int(car) + 1)
     for lender, cars in followers.items():
         notes.append(f"Car {listed(cars)} has no cylinder pressure, and is taken to follow car {lender}.")
     return filled

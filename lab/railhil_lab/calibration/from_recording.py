@@ -62,7 +62,9 @@ def from_recording(recording: Recording, name: str, layout: Layout) -> Measured:
 
 def _over_each_tick(items: Iterable[Item], layout: Layout) -> Iterator[tuple[int, dict[str, Any]]]:
     """A command holds from its tick to the next, and a reading is the mean of those at both ends."""
-    index, before, commands = -2, {}, {}
+    index = -2
+    before: dict[str, Any] = {}
+    commands: dict[str, Any] = {}
     for item in items:
         if isinstance(item, Tick) and item.state and item.actuation:
             now = _readings(item.state, layout)
@@ -100,7 +102,8 @@ def _commands(state: State, actuation: Actuation) -> dict[str, Any]:
 def _means(samples: Iterable[tuple[int, dict[str, Any]]], ticks: int) -> dict[str, Floats]:
     """A row for every so many ticks. One that lacks a tick is NaN."""
     whole: dict[int, dict[str, Any]] = {}
-    row, gathered = -1, []
+    gathered: list[dict[str, Any]] = []
+    row = -1
     for index, sample in samples:
         if index // ticks != row:
             row, gathered = index // ticks, []

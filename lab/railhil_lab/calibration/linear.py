@@ -16,6 +16,8 @@ from railhil_lab.calibration.trials import Noise, Series
 LOOSE = 1 / 4  # a fitted value is tied to the file's only by this much, which keeps the problem well posed
 _DETERMINED = 0.5  # the logs must at least halve the spread
 _STEPS = 1.5 ** np.arange(15)  # the noise levels that are tried, over the least
+# How far above its least a level is expected (assumed). One stop cannot show how stops differ, and is given 2.3 %.
+_LOG_SPREAD = {Noise.between_stops: 1.0, Noise.between_a_cars_stops: 1.0}
 _TIGHT = 1e3
 
 
@@ -64,7 +66,7 @@ def noise_levels(pieces: Sequence[Linearised], at: Floats) -> dict[Noise, float]
         tried: list[float] = []
         for level in noise.value * _STEPS:
             changed = [terms(piece, levels | {noise: level}) for piece in pieces if noise in piece.series.parts]
-            tried.append(deviance(others + changed))
+            tried.append(deviance(others + changed) + (np.log(level / noise.value) / _LOG_SPREAD.get(noise, 3.0)) ** 2)
             if tried[-1] > min(tried) + 4:
                 break
         levels[noise] = noise.value * _STEPS[np.argmin(tried)]
@@ -104,4 +106,4 @@ def deviations(parameters: Sequence[Parameter], information: Floats, free: Bools
 
 
 def _inverse(information: Floats, free: Bools) -> Floats:
-    return np.linalg.inv(information[np.ix_(free, free)] + LOOSE**2 * np.eye(free.sum()))
+    return np.asarray(np.linalg.inv(information[np.ix_(free, free)] + LOOSE**2 * np.eye(free.sum())), dtype=float)

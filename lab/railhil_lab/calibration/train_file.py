@@ -19,7 +19,8 @@ _DOUBT = "The calibration is in doubt: "
 
 def fitted_text(original: Document, calibration: Calibration, logs: list[str]) -> str:
     """A value that an earlier calibration fitted, and this one leaves alone, keeps its mark."""
-    data, remarks = copy.deepcopy(original.data), {}
+    data = copy.deepcopy(original.data)
+    remarks: dict[Key, str] = {}
     data[TESTED], intervals = data.get(TESTED) or {}, data.pop("fitted", None) or {}
     for each in calibration.fitted:
         parameter = each.parameter

@@ -196,7 +196,8 @@ def _filling(episode: Episode) -> Trial:
         )
 
     level = np.nan_to_num(_blocks(pressure, rows))
-    time, rate = np.arange(len(level)) * rows * episode.measured.period, np.abs(np.gradient(smoothed(level, 3)))
+    time = np.arange(len(level), dtype=float) * rows * episode.measured.period
+    rate = np.abs(np.gradient(smoothed(level, 3)))
     size = level.max() * (0.1 + rate / max(rate.max(), 1.0))
     parts = {Noise.filling: _wander(size, time, 1.5)}
     series = Series(pressure, of_twin, rows, 200.0, _unknown_multiples(0.3 * level), parts)

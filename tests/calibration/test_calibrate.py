@@ -6,8 +6,10 @@ from dataclasses import replace
 import pytest
 
 from railhil.model.loading import load_scenario, load_train
+from railhil.model.train import Train
 from railhil_lab.calibration.calibrating import calibrate
-from railhil_lab.calibration.opening import open_tests
+from railhil_lab.calibration.comparison import Comparison
+from railhil_lab.calibration.opening import open_tests, train_document
 from railhil_lab.inline import run_inline
 from railhil_lab.logs.opening import How
 from railhil_lab.recording import recorded
@@ -29,7 +31,7 @@ def fit(train, paths):
     return calibrate(nominal, open_tests(paths, nominal, How(), lambda text: None), lambda text: None)
 
 
-def record(folder, name, speed, brake, gradient, coast, *, on_boards=False):
+def record(folder, name, speed, brake, gradient, coast, *settings, on_boards=False):
     """Of a pair of cars that differs from PAIR in every way that the tests look for."""
     (folder / "pair.yaml").write_text(PAIR)
     (folder / "stop.yaml").write_text("format: 1\ntrain: pair.yaml\n")
@@ -43,6 +45,7 @@ def record(folder, name, speed, brake, gradient, coast, *, on_boards=False):
                 "train.vehicles.car.resistance.constant=24 N/t",
             ),
             "train.brake_as_tested={friction: 0.85, speed_slope: -0.1, cars: {1: 1.15, 2: 0.85}}",
+            *settings,
         ],
     )
 
@@ -78,6 +81,17 @@ def test_a_recording_from_boards_is_fitted_and_what_it_cannot_show_is_left_alone
     assert {"resistance_constant", "drag", "resistance_linear"} <= {name for name, _, _ in found.left_alone}
     assert found.stops[0].after.described()["gradient_from"] == "accelerometers"
     assert found.stops[0].left_out is None
+
+
+@pytest.mark.parametrize(
+    "settings", [(), ("recording.rate=5 Hz",), ("actual.mass=1.2",), ("track.radius=300 m",), ("rate=50 Hz",)]
+)
+def test_a_recording_matches_its_own_train(tmp_path, settings):
+    path = record(tmp_path, "a.mcap", 40, 0.9, 10, 3, *settings)
+    train = train_document(None, path).validate(Train)
+    (episode,) = open_tests([path], train, How(), lambda text: None).episodes
+    assert abs(Comparison(train, episode).distance_error) < 1
+    assert Comparison(load_train(tmp_path / "pair.yaml"), episode).distance_error < -3
 
 
 @pytest.mark.slow

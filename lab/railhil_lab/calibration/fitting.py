@@ -62,16 +62,17 @@ class Fitter:
         for round_ in range(1, _MOST_ROUNDS + 1):
             self._linearise(np.ones(len(self._at), dtype=bool), f"Fitting, round {round_}")
             pieces = [piece for pieces in self._pieces.values() for piece in pieces]
-            self._noise = noise = linear.noise_levels(pieces, self._at)
-            before = self._at
-            self._at, free, deviations = self._solve(self._trials)
+            self._noise, noise = linear.noise_levels(pieces, self._at)
+            before, (self._at, free) = self._at, self._solve(self._trials)
+            _, jacobian = self._weighted(pieces, noise)
+            deviations = linear.deviations(self._parameters, jacobian.T @ jacobian, free, self._systematic)
             if settled := bool((np.abs(self._at - before)[free] <= _SETTLED * deviations[free]).all()):
                 break
         return Fit(self._values(self._at), free, deviations * self._spread, noise, settled)
 
     def without(self, episode: Episode) -> Train:
         """Fitted to the other episodes, which also decide anew what can be fitted. It follows `fit`."""
-        at, _, _ = self._solve([trial for trial in self._trials if trial.episode is not episode])
+        at, _ = self._solve([trial for trial in self._trials if trial.episode is not episode])
         return with_values(self._train, self._parameters, self._values(at))
 
     def _come_near(self) -> None:
@@ -115,13 +116,17 @@ class Fitter:
             return np.asarray(slopes[:, np.abs(slopes).sum(axis=0).argmax()])
         return np.asarray(jacobian[:, 0] * self._values(self._at)[0] / self._spread[0])  # friction comes first
 
-    def _solve(self, trials: Sequence[Trial]) -> tuple[Floats, Bools, Floats]:
-        pieces = [piece for trial in trials for piece in self._pieces[trial]]
-        factors = [piece.factor(self._noise) for piece in pieces]
+    def _weighted(self, pieces: list[Linearised], noise: dict[Noise, float] | None) -> tuple[list[Floats], Floats]:
+        """The factor of each piece's covariance, and the Jacobian of residuals that these have made independent."""
+        factors = [piece.factor(noise) for piece in pieces]
         rows = [whitened(factor, piece.jacobian) for factor, piece in zip(factors, pieces, strict=True)]
-        jacobian = np.vstack([*rows, self._mean_of_cars])
-        information = jacobian.T @ jacobian
-        free = linear.determined(self._parameters, information, self._systematic)
+        return factors, np.vstack([*rows, self._mean_of_cars])
+
+    def _solve(self, trials: Sequence[Trial]) -> tuple[Floats, Bools]:
+        """The best values, and which of them the trials determine."""
+        pieces = [piece for trial in trials for piece in self._pieces[trial]]
+        factors, jacobian = self._weighted(pieces, self._noise)
+        free = linear.determined(self._parameters, jacobian.T @ jacobian, self._systematic)
 
         def misfit(at: Floats) -> Floats:
             residuals = [residual for trial in trials for residual in self._residuals(trial, at)]
@@ -132,7 +137,7 @@ class Fitter:
         )
         at = self._descend(self._at * free, free & ~self._cars, misfit, jacobian, of_motion > 0)
         at = self._descend(at, free & self._cars, misfit, jacobian, np.ones(len(jacobian), dtype=bool))
-        return at, free, linear.deviations(self._parameters, information, free, self._systematic)
+        return at, free
 
     def _descend(
         self, start: Floats, moved: Bools, misfit: Callable[[Floats], Floats], jacobian: Floats, rows: Bools

@@ -87,7 +87,9 @@ def for_every_car(pressure: Floats, layout: Layout, period: float, notes: list[s
         filled[:, car] = borrowed * service[car] / service[lender]
         followers.setdefault(lender + 1, []).append(int(car) + 1)
     for lender, cars in followers.items():
-        notes.append(f"Car {listed(cars)} has no cylinder pressure, and is taken to follow car {lender}.")
+        notes.append(
+            f"The cylinder pressure of car {listed(cars)} was not measured, and is taken to follow car {lender}."
+        )
     return filled
 
 

@@ -1,5 +1,6 @@
 """A recording as the twin's inputs. Its truth is never read: one from boards has none."""
 
+import math
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -22,9 +23,11 @@ def from_recording(recording: Recording, name: str, layout: Layout) -> Measured:
     scenario, recorded = recording.scenario, Layout(recording.scenario.train)
     if not np.array_equal(recorded.car_axles, layout.car_axles):
         raise InputError(f"{name}: recorded with {recorded.cars} cars and {recorded.axles} axles, unlike this train")
-    ticks = max(int(PERIOD / scenario.period + 1e-9), 1)
-    period, evidence = ticks * scenario.period, Evidence(recording.items())
-    rows = _means(_over_each_tick(evidence, recorded), ticks)
+    stride, evidence = scenario.recording_stride, Evidence(recording.items())
+    step = stride * scenario.period
+    steps, parts = max(int(PERIOD / step + 1e-9), 1), math.ceil(step / PERIOD - 1e-9)  # one of them is 1
+    rows = {key: _finer(means, parts) for key, means in _means(_steps(evidence, recorded, stride), steps).items()}
+    period = step * steps / parts
     if not rows:
         raise InputError(f"{name}: the recording holds too few ticks to compare")
     notes = [f"{flaw[0].upper()}{flaw[1:]}." for flaw in evidence.flaws]
@@ -32,7 +35,7 @@ def from_recording(recording: Recording, name: str, layout: Layout) -> Measured:
     by_axle = above_zero(rows["pressure"], period)
     by_car = np.column_stack([mean_of_known(by_axle[:, layout.axle_car == car]) for car in range(layout.cars)])
     filled = for_every_car(by_car, layout, period, notes)[:, layout.axle_car]
-    weighed = float(np.nan_to_num(np.nanmean(np.append(rows["mass"], layout.car_mass.sum())) / layout.car_mass.sum()))
+    weighed = float(np.nanmean(rows["mass"]) / layout.car_mass.sum()) if logged(rows["mass"]) else 1.0
     if abs(weighed - 1) > _OTHER_LOAD:
         notes.append(f"The train weighed {weighed:.0%} of the train file's mass. The twin carries that load.")
     on_boards = bool((rows["on_boards"] > 0).any())
@@ -54,23 +57,28 @@ def from_recording(recording: Recording, name: str, layout: Layout) -> Measured:
         sliding=rows["sliding"] > 0,
         motor_force=np.nan_to_num(rows["motors"]),
         mass_factor=weighed if abs(weighed - 1) > _OTHER_LOAD else 1.0,
+        sample_time=step if stride > 1 else 0.0,
         notes=notes,
         doubts=["the recording is incomplete"] if evidence.flaws else [],
         damaged=bool(evidence.flaws),
     )
 
 
-def _over_each_tick(items: Iterable[Item], layout: Layout) -> Iterator[tuple[int, dict[str, Any]]]:
-    """A command holds from its tick to the next, and a reading is the mean of those at both ends."""
-    index = -2
+def _steps(items: Iterable[Item], layout: Layout, stride: int) -> Iterator[tuple[int, dict[str, Any]]]:
+    """The means from each evenly spaced tick to the next. A command holds until then, unless ticks were skipped."""
+    index, slid = -2, False
     before: dict[str, Any] = {}
-    commands: dict[str, Any] = {}
     for item in items:
         if isinstance(item, Tick) and item.state and item.actuation:
-            now = _readings(item.state, layout)
-            if item.index == index + 1:
-                yield index, commands | {key: (before[key] + value) / 2 for key, value in now.items()}
-            index, before, commands = item.index, now, _commands(item.state, item.actuation)
+            slid |= bool((item.actuation.applied.valve > APPLY).any())
+            if item.index % stride:
+                continue
+            readings = _readings(item.state, layout)
+            now = readings | _commands(item.state, item.actuation)
+            if item.index // stride == index + 1:
+                means = {key: (before[key] + value) / 2 for key, value in (now if stride > 1 else readings).items()}
+                yield index, before | means | {"sliding": float(slid)}
+            index, before, slid = item.index // stride, now, False
 
 
 def _readings(state: State, layout: Layout) -> dict[str, Any]:
@@ -94,7 +102,6 @@ def _commands(state: State, actuation: Actuation) -> dict[str, Any]:
         "emergency": float(applied.emergency),
         "independent_brake": applied.independent_brake,
         "traction": state.demand.traction,
-        "sliding": float((applied.valve > APPLY).any()),
         "on_boards": float(actuation.source in ("hardware", "shadow")),
     }
 
@@ -115,6 +122,14 @@ def _means(samples: Iterable[tuple[int, dict[str, Any]]], ticks: int) -> dict[st
         tables[key] = np.full((max(whole) + 1, *np.shape(example)), np.nan)
         tables[key][list(whole)] = np.array([means[key] for means in whole.values()])
     return tables
+
+
+def _finer(table: Floats, parts: int) -> Floats:
+    """The twin needs a row every PERIOD, however seldom the run was recorded."""
+    if parts == 1 or not table.size:
+        return table.repeat(parts, axis=0)
+    where = (np.arange(len(table) * parts) + 0.5) / parts - 0.5
+    return np.apply_along_axis(lambda column: np.interp(where, np.arange(len(column)), column), 0, table)
 
 
 def _gradient(scenario: Scenario, travel: Floats, speed: Floats) -> Floats:

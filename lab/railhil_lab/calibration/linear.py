@@ -16,7 +16,7 @@ from railhil_lab.calibration.trials import Noise, Series
 LOOSE = 1 / 4  # a fitted value is tied to the file's only by this much, which keeps the problem well posed
 _DETERMINED = 0.5  # the logs must at least halve the spread
 _STEPS = 1.5 ** np.arange(15)  # the noise levels that are tried, over the least
-# How far above its least a level is expected (assumed). One stop cannot show how stops differ, and is given 2.3 %.
+# How far above its least a level is expected (assumed). One stop cannot show how stops differ.
 _LOG_SPREAD = {Noise.between_stops: 1.0, Noise.between_a_cars_stops: 1.0}
 _TIGHT = 1e3
 
@@ -42,9 +42,11 @@ def mean_of_cars(parameters: Sequence[Parameter]) -> Floats:
     return _TIGHT * np.array([parameter.weight * parameter.spread for parameter in parameters])
 
 
-def noise_levels(pieces: Sequence[Linearised], at: Floats) -> dict[Noise, float]:
-    """By restricted maximum likelihood, which allows for what the fit absorbs. Few stops cannot rule out a higher
-    level, so each is the highest within one standard deviation of the likeliest."""
+def noise_levels(pieces: Sequence[Linearised], at: Floats) -> tuple[dict[Noise, float], dict[Noise, float]]:
+    """By restricted maximum likelihood, which allows for what the fit absorbs.
+
+    Returns the likeliest levels, and those a standard deviation above them, which few stops cannot rule out.
+    """
 
     def terms(piece: Linearised, levels: dict[Noise, float]) -> tuple[Floats, float]:
         factor = piece.factor(levels)
@@ -71,7 +73,7 @@ def noise_levels(pieces: Sequence[Linearised], at: Floats) -> dict[Noise, float]
                 break
         levels[noise] = noise.value * _STEPS[np.argmin(tried)]
         cautious[noise] = noise.value * _STEPS[np.flatnonzero(np.array(tried) <= min(tried) + 1)[-1]]
-    return cautious
+    return levels, cautious
 
 
 def determined(parameters: Sequence[Parameter], information: Floats, systematic: Floats) -> Bools:

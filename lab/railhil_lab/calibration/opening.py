@@ -17,6 +17,8 @@ from railhil_lab.calibration.suspicions import examine
 from railhil_lab.logs.opening import How, open_log
 from railhil_lab.recording import Recording, is_recording
 
+_SELDOM = 1.5  # s
+
 
 @dataclass
 class Tests:
@@ -68,6 +70,8 @@ def open_tests(paths: Sequence[Path], train: Train, how: How, progress: Callable
         if any(episode.movement.gradient_from is GradientFrom.accelerometers for episode in episodes):
             cost = "A zero error of 0.01 m/s2 in them counts as 1 permille."
             measured.notes.append(f"There is no gradient: it is taken from the accelerometers and the speed. {cost}")
+        if measured.sample_time > _SELDOM:
+            measured.doubts.append(f"a sample every {measured.sample_time:.1f} s blurs the start of braking")
         if not episodes:
             measured.notes.append("It holds no brake application of 3 s from 7 km/h or more, and no long coasting.")
         tests.logs.append(measured)

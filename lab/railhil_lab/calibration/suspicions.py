@@ -24,10 +24,17 @@ def examine(episode: Episode) -> None:
     if movement.gradient_from is GradientFrom.coasting:
         how = f"to stay at the {1000 * episode.extra_climb:z.1f} permille that the coasting before it suggests"
         episode.doubts.append(f"the gradient is not known, and is taken {how if coasted else 'to be level'}")
-    if episode.onset == 0:
-        episode.doubts.append("the brake is already on where the data begin")
-    elif not coasted and movement.gradient_from is not GradientFrom.coasting and not _powered_before(episode):
-        episode.doubts.append("the train does not coast before it as the gradient says, so one of them may be wrong")
+    elif episode.first == episode.onset > movement.rows_in(2.0) and not _powered_before(episode):
+        unexplained = (retardation(movement) - resistance(movement))[_before(episode)].mean()
+        if unexplained > 0:
+            episode.doubts.append(
+                f"before it, the train slows by {unexplained:.2f} m/s2 more than its gradient explains"
+            )
+        else:
+            taken = "is taken to have been under power; if it was coasting, the gradient is wrong"
+            episode.measured.notes.append(f"Before the stop at {episode.start_time:.1f} s, the train {taken}.")
+    if episode.onset == 0 and episode.drive is not Drive.pressure:
+        episode.doubts.append("the brake is already demanded where the data begin, and is taken to be fully on")
     if episode.end is End.cut_short:
         episode.doubts.append(f"the data end at {movement.speed[episode.last] / KMH:.0f} km/h, before the train stops")
 

@@ -108,7 +108,8 @@ def trials_of(episode: Episode) -> list[Trial]:
     if episode.is_stop and episode.drive is Drive.demand and episode.onset > 0:
         parts.add(Part.timing)
     trials = [Trial(episode, episode, episode.first, episode.drive, parts, _motion(episode))]
-    if has_demand_and_pressure(episode) and episode.onset > 0:
+    long_enough = (episode.last - episode.onset) * episode.measured.period > 4 * episode.measured.sample_time
+    if has_demand_and_pressure(episode) and episode.onset > 0 and long_enough:
         trials.append(_filling(episode))
     for trial in trials:
         trial.series = [series for series in trial.series if series.known.sum() > 3]
@@ -131,7 +132,9 @@ def _motion(episode: Episode) -> list[Series]:
     movement = episode.movement
     moving = np.flatnonzero(movement.speed[: episode.last + 1] > _SLOWEST)[-1] + 1
     part = slice(episode.first, moving)
-    rows = max(movement.rows_in(0.5), (moving - episode.first) // _MOST_BLOCKS)
+    rows = max(movement.rows_in(max(0.5, 1.5 * episode.measured.sample_time)), (moving - episode.first) // _MOST_BLOCKS)
+    if moving - episode.first < 4 * rows:
+        return []
     speed, step = _blocks(movement.speed[part], rows), rows * episode.measured.period
     time, ones = (np.arange(len(speed)) + 0.5) * step, np.ones(len(speed))
     left = retardation(movement) - resistance(movement) - gravity(movement) * episode.extra_climb
@@ -187,7 +190,7 @@ def _filling(episode: Episode) -> Trial:
     pressures = episode.measured.cylinder_pressure[early.rows(first)]
     fitted = logged(pressures)
     pressure = pressures[:, fitted].mean(axis=1)
-    rows = max(movement.rows_in(0.15), len(pressure) // _MOST_BLOCKS)
+    rows = max(movement.rows_in(max(0.15, episode.measured.sample_time)), len(pressure) // _MOST_BLOCKS)
 
     def of_twin(trace: Trace) -> Floats:
         twin = trace.cylinder_pressure[:, fitted].mean(axis=1)

@@ -31,7 +31,7 @@ def downhill():
 def opened(tmp_path):
     def open_columns(*logs):
         paths = [write(tmp_path / f"{number}.csv", columns) for number, columns in enumerate(logs)]
-        return open_tests(paths, load_train("emu-6car"), How(), lambda text: None)
+        return open_tests(paths, load_train("emu-6car"), How(trust_signs=True), lambda text: None)
 
     return open_columns
 
@@ -83,6 +83,14 @@ def test_what_a_log_lacks_is_made_up_for_and_said(compared, missing, tolerance, 
     whole, partial = compared(downhill()), compared(without(downhill(), *missing))
     assert partial.stops[0].distance_error == pytest.approx(whole.stops[0].distance_error, abs=tolerance)
     assert said in " ".join([*partial.tests.notes, *partial.doubts])
+
+
+def test_a_pressure_that_ends_early_does_not_end_the_stop(compared):
+    columns = dict(downhill())
+    columns["cylinder_3 [kPa]"] = np.where(columns[TIME] < 14, columns["cylinder_3 [kPa]"], np.nan)
+    (partial,), (whole,) = compared(columns).stops, compared(downhill()).stops
+    assert partial.episode.end == "stopped"
+    assert partial.distance_error == pytest.approx(whole.distance_error, abs=0.3)
 
 
 def test_without_pressures_the_demand_drives_the_twin_and_with_neither_nothing_does(compared):

@@ -8,6 +8,7 @@ from railhil_lab.calibration.calibrating import Calibration, Stop
 from railhil_lab.calibration.compare_output import (
     MOST_PLOTTED,
     REPORT,
+    columns,
     counted,
     number,
     percent,
@@ -87,6 +88,7 @@ def write_calibration(calibration: Calibration, tests: Tests, train_file: Path, 
         sections.insert(1, Section("Left alone", cause, Table(LEFT_HEADER, left_rows(calibration))))
     for stop in [*calibration.stops, *calibration.coasts][:MOST_PLOTTED]:
         sections.append(Section(stop.episode.label, plots=overlays({"Before": stop.before, "After": stop.after})))
+    sections += columns(tests)
     warnings = [*map(sentence, calibration.doubts), *tests.notes]
     subtitle = f"Calibrated on {', '.join(log.name for log in tests.logs)}"
     write_page(

@@ -57,7 +57,8 @@ class Calibration:
 def calibrate(train: Train, tests: Tests, progress: Callable[[str], None]) -> Calibration:
     used = [episode for episode in tests.episodes if not episode.faults]
     if not used:
-        causes = [f"{episode.label}: {episode.faults[0]}" for episode in tests.episodes] or tests.notes
+        causes = [f"{episode.label}: {episode.faults[0]}" for episode in tests.episodes]
+        causes += [*tests.columns, *tests.notes]
         raise InputError("\n  ".join(["there is nothing that the twin could be fitted to:", *causes]))
     gauges = np.zeros(len(train.cars) - 1, dtype=bool)
     for episode in used:

@@ -43,6 +43,10 @@ def sentence(text: str) -> str:
     return f"Doubt: {text}{'' if text.endswith('?') else '.'}"
 
 
+def columns(tests: Tests) -> list[Section]:
+    return [Section("Columns", "\n\n".join(tests.columns))] if tests.columns else []
+
+
 def write_json(path: Path, data: dict[str, Any]) -> str:
     text = json.dumps({"format": _FORMAT} | data, indent=2, allow_nan=False) + "\n"
     path.write_text(text, encoding="utf-8")
@@ -91,6 +95,7 @@ class Compared:
         for each in sorted(self.comparisons, key=lambda each: not each.episode.is_stop)[:MOST_PLOTTED]:
             title = f"{'Stop' if each.episode.is_stop else 'Coasting'} at {each.episode.start_time:.1f} s"
             sections.append(Section(title, plots=overlays({"Twin": each})))
+        sections += columns(self.tests)
         warnings = [*map(sentence, self.doubts), *self.tests.notes]
         title, subtitle = self.tests.logs[0].name, f"Against the twin of {train}"
         write_page(folder / REPORT, title, self.verdict, None, sections, subtitle=subtitle, warnings=warnings)

@@ -8,6 +8,7 @@ from railhil.model.air import Distributor
 from railhil.model.layout import Layout
 from railhil_lab.calibration.measured import Drive, Measured, listed, logged, smoothed
 from railhil_lab.logs.log import Log
+from railhil_lab.logs.usage import summary
 
 _LARGEST_ZERO_ERROR = 30e3  # Pa; a cylinder that never reads less was never released
 _ZERO_BAND = 5e3  # Pa
@@ -16,13 +17,13 @@ _POSITION_TOLERANCE = 0.02
 
 def from_log(log: Log, name: str, layout: Layout) -> Measured:
     if not logged(log.speed):
-        raise InputError(f"{name}: there is no usable speed, which the twin is held against; name it with --column")
-    notes, doubts = list(log.notes), [] if log.complete else ["the log is incomplete"]
+        raise _lacking(log, f"{name}: there is no usable speed, which the twin is held against")
+    notes, doubts = list(log.notes), log.doubts or ([] if log.complete else ["the log is incomplete"])
     pressure = above_zero(log.cylinder_pressure, log.period)
     demand, demand_from = _demand(log, layout)
     if not logged(pressure).any() and not logged(demand):
         wanted = "cylinder_N, brake_demand, brake_handle or pipe_pressure"
-        raise InputError(f"{name}: nothing says how hard the train braked; the twin needs a column of {wanted}")
+        raise _lacking(log, f"{name}: nothing says how hard the train braked; the twin needs a column of {wanted}")
     if demand_from is Drive.pipe and not logged(pressure).any():
         doubts.append("the demand was inferred from the brake pipe, whose pressure already lags the driver's valve")
     if any(layout.max_regeneration):
@@ -48,8 +49,15 @@ def from_log(log: Log, name: str, layout: Layout) -> Measured:
         demand_from=demand_from,
         sample_time=_sample_time(log),
         notes=notes,
+        columns=summary(log),
         doubts=doubts + _against_position(log),
+        contradictory=bool(log.doubts),
+        damaged=not log.complete,
     )
+
+
+def _lacking(log: Log, cause: str) -> InputError:
+    return InputError("\n  ".join([cause, *summary(log), *log.notes]))
 
 
 def above_zero(pressure: Floats, period: float) -> Floats:
@@ -66,30 +74,26 @@ def above_zero(pressure: Floats, period: float) -> Floats:
 
 
 def for_every_car(pressure: Floats, layout: Layout, period: float, notes: list[str]) -> Floats:
-    """A car without a sensor follows the nearest of its kind that has one, later or sooner by the pipe's delay."""
-    fitted = logged(pressure)
-    if fitted.all() or not fitted.any():
-        return pressure
-    first = layout.car_first_axle
-    service, delay = layout.service_pressure[first], layout.pipe_delay[first]
-    peak = np.fmax.reduce(pressure, axis=0) / service
+    """Where a car has no reading, it follows the nearest of its kind that has, later or sooner by the pipe's delay."""
+    first, fitted = layout.car_first_axle, logged(pressure)
+    service, delay, independent = layout.service_pressure[first], layout.pipe_delay[first], layout.independent[first]
+    peak = np.fmax(np.fmax.reduce(pressure, axis=0), 0.0) / service
     filled, time = pressure.copy(), np.arange(len(pressure)) * period
     followers: dict[int, list[int]] = {}
-    for car in np.flatnonzero(~fitted):
+    for car in np.flatnonzero(np.isnan(pressure).any(axis=0)).tolist():
         alike = np.array([vehicle == layout.vehicles[car] for vehicle in layout.vehicles])
-        same_brake = layout.independent[first] == layout.independent[first[car]]
-        pool = np.flatnonzero(next(mask for mask in (fitted & alike, fitted & same_brake, fitted) if mask.any()))
-        pool = pool[
-            peak[pool] >= min(peak[pool].max() / 2, peak[pool].max())
-        ]  # one that is cut out speaks for no other
-        lender = pool[np.abs(pool - car).argmin()]
-        borrowed = np.interp(time - (delay[car] - delay[lender]), time, pressure[:, lender])
-        filled[:, car] = borrowed * service[car] / service[lender]
-        followers.setdefault(lender + 1, []).append(int(car) + 1)
+        for mask in (fitted & alike, fitted & (independent == independent[car]), fitted):
+            # One that is cut out speaks for no other.
+            pool = np.flatnonzero(mask & (peak >= peak[mask].max(initial=0.0) / 2))
+            for lender in pool[np.abs(pool - car).argsort(kind="stable")].tolist():
+                if (lent := np.isnan(filled[:, car]) & np.isfinite(pressure[:, lender])).any():
+                    known = np.isfinite(pressure[:, lender])
+                    then = time[lent] - (delay[car] - delay[lender])
+                    filled[lent, car] = np.interp(then, time[known], pressure[known, lender])
+                    filled[lent, car] *= service[car] / service[lender]
+                    followers.setdefault(lender + 1, []).append(car + 1)
     for lender, cars in followers.items():
-        notes.append(
-            f"The cylinder pressure of car {listed(cars)} was not measured, and is taken to follow car {lender}."
-        )
+        notes.append(f"Where car {listed(cars)} has no cylinder pressure, it is taken to follow car {lender}.")
     return filled
 
 

@@ -49,7 +49,7 @@ def from_recording(recording: Recording, name: str, layout: Layout) -> Measured:
         acceleration=rows["acceleration"],
         coupler_force=rows["couplers"],
         cylinder_pressure=by_car,
-        axle_pressure=np.where(logged(by_axle), by_axle, filled),
+        axle_pressure=np.where(np.isnan(by_axle), filled, by_axle),
         cylinder_demand=rows["demand"],
         emergency=rows["emergency"] > 0.5,
         independent_brake=np.nan_to_num(rows["independent_brake"]),

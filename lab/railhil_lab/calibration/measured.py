@@ -45,7 +45,9 @@ class Measured:
     mass_factor: float = 1.0  # the weighed mass over the train file's
     sample_time: float = 0.0  # between the logger's own samples, where that is more than `period`
     notes: list[str] = field(default_factory=list)
+    columns: list[str] = field(default_factory=list)  # which were used, and which ignored
     doubts: list[str] = field(default_factory=list)
+    contradictory: bool = False  # its channels cannot all be true
     damaged: bool = False
 
     def time(self, row: int) -> float:
@@ -78,5 +80,5 @@ def mean_of_known(table: Floats) -> Floats:
     return np.asarray(np.nansum(table, axis=1) / np.where(count > 0, count, np.nan))
 
 
-def listed(numbers: Floats | list[int]) -> str:
-    return ", ".join(str(int(number)) for number in numbers)
+def listed(numbers: list[int]) -> str:
+    return ", ".join(map(str, numbers))

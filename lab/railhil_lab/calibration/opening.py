@@ -29,9 +29,11 @@ class Tests:
 
     @property
     def notes(self) -> list[str]:
-        """One that holds for every log is told once."""
-        common = [note for note in self.logs[0].notes if all(note in log.notes for log in self.logs)]
-        return common + [f"{log.name}: {note}" for log in self.logs for note in log.notes if note not in common]
+        return self._told([log.notes for log in self.logs])
+
+    @property
+    def columns(self) -> list[str]:
+        return self._told([log.columns for log in self.logs])
 
     @property
     def doubts(self) -> list[str]:
@@ -40,6 +42,12 @@ class Tests:
     @property
     def damaged(self) -> bool:
         return any(log.damaged for log in self.logs)
+
+    def _told(self, by_log: list[list[str]]) -> list[str]:
+        """What holds for every log is told once."""
+        common = [line for line in by_log[0] if all(line in lines for lines in by_log)]
+        named = zip(self.logs, by_log, strict=True)
+        return common + [f"{log.name}: {line}" for log, lines in named for line in lines if line not in common]
 
 
 def train_document(name: str | None, first_log: Path) -> Document:

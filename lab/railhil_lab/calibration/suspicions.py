@@ -17,6 +17,8 @@ _STEEP = 0.004
 
 
 def examine(episode: Episode) -> None:
+    if episode.measured.contradictory:
+        episode.faults.append(f"the log's channels contradict each other: {episode.measured.doubts[0]}")
     if not episode.is_stop:
         return
     episode.faults += [fault for find in (_slide, _electric_braking, _reversed_gradient) if (fault := find(episode))]

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from railhil_lab.cli.log_options import Columns, Decimal, Encoding, MappingFile, Period, TrustSigns
 from railhil_lab.cli.options import AsJson, Out, Overwrite
+
+if TYPE_CHECKING:
+    from railhil_lab.calibration.opening import Tests
 
 app = typer.Typer()
 
@@ -52,7 +55,7 @@ def compare(
     if as_json:
         print(text, end="")
     else:
-        _tell([(HEADER, compared.rows)], tests.notes, compared.doubts, compared.verdict)
+        _tell([(HEADER, compared.rows)], tests, compared.doubts, compared.verdict)
         terminal.say(f"Report: {(folder / REPORT).resolve()}")
     raise typer.Exit(INCOMPLETE if tests.damaged else 0)
 
@@ -108,13 +111,13 @@ def calibrate(
             (output.LEFT_HEADER, output.left_rows(found)),
             (output.STOPS_HEADER, output.stop_rows(found)),
         ]
-        _tell(tables, tests.notes, found.doubts, output.verdict(found))
+        _tell(tables, tests, found.doubts, output.verdict(found))
         terminal.say(f"Train: {out.resolve()}\nReport: {(folder / REPORT).resolve()}")
     raise typer.Exit(INCOMPLETE if tests.damaged else 0)
 
 
 def _tell(
-    tables: Sequence[tuple[Sequence[str], Sequence[Sequence[str]]]], notes: list[str], doubts: list[str], verdict: str
+    tables: Sequence[tuple[Sequence[str], Sequence[Sequence[str]]]], tests: "Tests", doubts: list[str], verdict: str
 ) -> None:
     from railhil_lab.calibration.compare_output import sentence
     from railhil_lab.cli import terminal
@@ -123,6 +126,8 @@ def _tell(
         if rows:
             terminal.table(header, rows)
             terminal.say("")
-    for line in (*notes, *map(sentence, doubts)):
+    for line in tests.columns:
+        terminal.say(line)
+    for line in (*tests.notes, *map(sentence, doubts)):
         terminal.say(line, "yellow")
     terminal.say(verdict, "bold")

@@ -13,7 +13,7 @@ from railhil_lab.cli import app
 from railhil_lab.export import Format, export_csv, write
 from railhil_lab.export.as_csv import as_text
 from railhil_lab.inline import run_inline
-from railhil_lab.recording import recorded
+from railhil_lab.recording import Recording, recorded
 from railhil_lab.ticks import Ending, Tick
 
 
@@ -56,6 +56,12 @@ def test_what_is_missing_is_empty(scenario, ticks, tmp_path):
     first, second = exported([alone, dataclasses.replace(ticks[8], truth=None)], scenario, tmp_path)
     assert all(bool(cell) == key.startswith(("true_", "time")) for key, cell in first.items())
     assert all(bool(cell) != key.startswith("true_") for key, cell in second.items())
+
+
+def test_messages_give_the_same_rows_as_frames(scenario, ticks, tmp_path):
+    holed = [*ticks[:7], Tick(7, None, {}, None, ticks[7].truth), dataclasses.replace(ticks[8], truth=None), *ticks[9:]]
+    assert list(recorded([*holed, Ending("time", "", len(ticks))], scenario, tmp_path / "run.mcap"))
+    assert exported(Recording(tmp_path).messages(), scenario, tmp_path) == exported(holed, scenario, tmp_path)
 
 
 def test_one_car_has_no_coupler_columns(tmp_path):

@@ -77,7 +77,7 @@ def export(
         raise InputError(f"{path}: this is the recording itself")
     if path.exists() and not overwrite:
         raise InputError(f"{path}: already exists; choose another name, or add --overwrite")
-    evidence = Evidence(recording.items())
+    evidence = Evidence(recording.messages())
     write(evidence, recording.scenario, path, kind)
     print(path)
     if evidence.flaws:

@@ -62,17 +62,26 @@ class _Signal(NamedTuple):
 
     def _gathered(self, ticks: list[Tick], width: int) -> Floats:
         with contextlib.suppress(AttributeError, ValueError):  # some tick lacks its frame, or this part of it
-            return np.array(self._read(ticks), np.float64).reshape(len(ticks), width)
+            return _stacked(self._read(ticks)).reshape(len(ticks), width)
         values = np.full((len(ticks), width), math.nan)
         rows = [row for row, tick in enumerate(ticks) if getattr(tick, self.source.partition(".")[0]) is not None]
         for row, value in zip(rows, self._read([ticks[row] for row in rows]), strict=True):
-            if np.size(value) == width:
-                values[row] = value
+            if (numbers := _stacked([value])).size == width:
+                values[row] = numbers.ravel()
         return values
 
     def _read(self, ticks: list[Tick]) -> list[Any]:
         found = map(attrgetter(self.source), ticks)
         return list(map(self.derive, found) if self.derive else found)
+
+
+def _stacked(values: list[Any]) -> Floats:
+    """Of frames, or of packed messages, whose arrays of doubles are bytes."""
+    if isinstance(values[0], bytes):
+        if len(set(map(len, values))) > 1:
+            raise ValueError("the rows differ in length")
+        return np.frombuffer(b"".join(values), "<f8", len(values[0]) // 8 * len(values))
+    return np.array([each[:] for each in values] if hasattr(values[0], "__len__") else values, np.float64)
 
 
 def _signals(scenario: Scenario) -> list[_Signal]:

@@ -23,6 +23,7 @@ RECORDING = "run.mcap"
 DAMAGE, GAP = "damage", "gap"  # kinds of event
 
 _FRAMES: dict[str, type] = {"state": State, "actuation": Actuation, "truth": Truth}
+_DOUBLE = 8  # bytes
 _LATE_TICKS, _LATE_TIME = 150, 1.5  # a frame may trail the others in the file by the longer of these
 
 
@@ -36,7 +37,13 @@ class Recording:
 
     def items(self) -> Iterator[Item]:
         """Ticks in order. A stretch that is missing, and was not thinned, is a `gap` event; a fault, `damage`."""
-        reading = _Reading(self.scenario)
+        return self._read(_Reading(self.scenario))
+
+    def messages(self) -> Iterator[Item]:
+        """The same, but a tick holds `wire.packed` messages in place of frames. That takes a third of the time."""
+        return self._read(_MessageReading(self.scenario))
+
+    def _read(self, reading: "_Reading") -> Iterator[Item]:
         for frame in frames_in(self.path):
             yield from reading.take(frame)
         yield from reading.finish()
@@ -104,17 +111,19 @@ class _Reading:
         tick = self._pending.get(index) or self._pending.setdefault(index, Tick(index, None, {}, None, None))
         if getattr(tick, stream) is not None if stream in _FRAMES else stream in tick.commands:
             return
-        frame: Any = from_message(_FRAMES[stream], message) if message is not None and stream in _FRAMES else None
-        if message is None or (frame is not None and not self._fits(frame)):
+        if message is None or (stream in _FRAMES and not self._fits(stream, message)):
             self._unreadable.add((index, stream))
             return
         self._unreadable.discard((index, stream))
-        if frame is not None:
-            setattr(tick, stream, frame)
+        if stream in _FRAMES:
+            setattr(tick, stream, self._frame(stream, message))
             if stream == "actuation" and message.omitted:
                 tick.omitted = [from_message(Timing, timing) for timing in message.omitted]
         elif message.header.valid:
             tick.commands[stream] = self._command(stream, message)
+
+    def _frame(self, stream: str, message: Any) -> Any:
+        return from_message(_FRAMES[stream], message)
 
     def _command(self, role: str, message: Any) -> Any:
         """An idle law repeats itself, and its command is then the same object, as on the inline clock."""
@@ -124,17 +133,19 @@ class _Reading:
             self._commands[role] = body, from_message(LAWS[role].command, message)
         return self._commands[role][1]
 
-    def _fits(self, frame: State | Actuation | Truth) -> bool:
-        """Almost any bytes decode as some frame, but not as one of this train."""
-        if isinstance(frame, Truth):
-            return len(frame.wheel_speed) == self._axles
-        if isinstance(frame, State):
-            sensors = frame.sensors
-            by_axle = (sensors.wheel_speed, sensors.cylinder_pressure, sensors.motor_torque, frame.motion.axle_speed)
-            by_car = {len(sensors.acceleration), len(sensors.car_mass), len(sensors.coupler_force) + 1}
-            if by_car != {self._cars} or set(map(len, by_axle)) != {self._axles}:
+    def _fits(self, stream: str, message: Any) -> bool:
+        """Almost any bytes decode as some frame, but not as one of this train. Its arrays of doubles are bytes."""
+        by_axle, by_car = _DOUBLE * self._axles, _DOUBLE * self._cars
+        if stream == "truth":
+            return len(message.wheel_speed) == by_axle
+        if stream == "state":
+            sensors = message.sensors
+            axles = (sensors.wheel_speed, sensors.cylinder_pressure, sensors.motor_torque, message.motion.axle_speed)
+            cars = {len(sensors.acceleration), len(sensors.car_mass), len(sensors.coupler_force) + _DOUBLE}
+            if cars != {by_car} or set(map(len, axles)) != {by_axle}:
                 return False
-        return len(frame.applied.cylinder_demand) == len(frame.applied.valve) == self._axles
+        applied = message.applied
+        return len(applied.cylinder_demand) == by_axle and len(applied.valve) == self._axles
 
     def _released(self, indices: list[int]) -> Iterator[Item]:
         for index in indices:
@@ -144,6 +155,14 @@ class _Reading:
             tick.omitted = tick.omitted[max(self._expected - first, 0) :]  # no tick counts twice
             self._expected = index + 1
             yield tick
+
+
+class _MessageReading(_Reading):
+    def _frame(self, stream: str, message: Any) -> Any:
+        return message
+
+    def _command(self, role: str, message: Any) -> Any:
+        return message
 
 
 def _gap(first: int, end: int) -> Happening:

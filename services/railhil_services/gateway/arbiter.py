@@ -8,6 +8,7 @@ import numpy as np
 from railhil.frames import APPLY, VENT, Applied, Demand, Event, Floats, State
 from railhil.model.layout import Layout
 from railhil_services.emergency import EmergencyBrake
+from railhil_services.gateway.ranges import within
 from railhil_services.gateway.units import Answer, Command, Unit
 
 LOST_AFTER_TICKS = 5  # unless the arbiter is told otherwise
@@ -64,6 +65,8 @@ class Arbiter:
             },
             "readhesion": {"traction_torque": (-traction, traction)},
         }
+        for values in (nothing, self._released.valve):  # so that no tick has to compile
+            within(values, nothing, whole)
         self._writers = {role: _Writer(role, self._lost_after[role]) for role in FALLBACKS}
         self._units: list[Unit] = []
         self._valve = self._released.valve
@@ -174,7 +177,7 @@ class Arbiter:
             values = getattr(command, name)
             if values.shape != low.shape:
                 return f"{name} has {values.size} values instead of {low.size}"
-            if np.count_nonzero((values >= low) & (values <= high)) < len(low):  # NaN fails both
+            if not within(values, low, high):
                 return f"{name} is out of range or not a number"
         return ""
 

@@ -11,9 +11,12 @@ from support.random_cases import case
 
 CASES = int(os.environ.get("RAILHIL_CASES", 120))
 QUICK = 12
+# Each of these once led the odometry astray, where most or all measured wheels are driven.
+HARD = (185, 477, 848, 1315, 1403, 1412, 1512, 1673, 1845, 1879)
+SEEDS = sorted({*range(CASES), *HARD})
 
 
-@pytest.mark.parametrize("seed", [pytest.param(n, marks=pytest.mark.slow if n >= QUICK else ()) for n in range(CASES)])
+@pytest.mark.parametrize("seed", [pytest.param(n, marks=pytest.mark.slow if n >= QUICK else ()) for n in SEEDS])
 def test_the_invariants_hold(seed, tmp_path):
     path = tmp_path / "case.json"
     path.write_text(json.dumps(case(seed)))

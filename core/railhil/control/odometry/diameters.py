@@ -16,7 +16,8 @@ _LARGEST_STEP = 0.01  # afterwards; a wheel that departs further is not rolling 
 
 @compiled
 def _teaches(axle: Record) -> bool:
-    return axle.health == TURNING and abs(axle.reading) > _SLOWEST
+    """Not a reading that has just jumped: a noisy sensor would shift the mean before it is found out."""
+    return axle.health == TURNING and abs(axle.reading) > _SLOWEST and axle.calm_time > 0
 
 
 @compiled

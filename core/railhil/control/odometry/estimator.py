@@ -56,6 +56,8 @@ class Odometry:
         self._footing = Footing.UNPROVEN
         self._time = self._position = self._gravity_before_slide = 0.0
         self._direction = 1.0
+        self._pull, self._pull_per_torque = 0.0, layout.force_per_torque / layout.inertia.sum()  # m/s2
+        self._pull_share = -math.expm1(-period / layout.motor_lag[layout.driven].max(initial=period))
         self._was_held = False  # by the brake, since it came to rest
 
     def step(self, sensors: Sensors, applied: Applied) -> Motion:
@@ -63,6 +65,8 @@ class Odometry:
         wheels = self._tachometers.read(sensors, applied, self._belief(felt))
         if not self._time:
             self._begin(wheels)
+        if felt is None:
+            self._follow_pull(applied.traction_torque)
         self._predict(wheels, felt)
         acceleration = (felt or 0.0) - estimate.gravity
         measured = self._up_to_date(wheels.wheel, acceleration)
@@ -102,6 +106,14 @@ class Odometry:
             self._filter.restart(wheels.wheel)
         elif wheels.duty is Duty.BRAKED:
             self._footing, self._was_held = Footing.STANDING, True
+
+    def _follow_pull(self, torque: Floats) -> None:
+        """Traction ends at once, and without accelerometers the wheels alone would show that too late."""
+        pull = float(torque.dot(self._pull_per_torque))
+        change = self._pull_share * (pull - self._pull)
+        self._pull += change
+        if pull == 0 and self._footing is Footing.GRIPPING:
+            self._filter.gravity -= change
 
     def _predict(self, wheels: Survey, felt: float | None) -> None:
         estimate = self._filter

@@ -123,6 +123,19 @@ def _note_duty(
 
 
 @compiled
+def _pulls_through_brake(axles: Records, axle_speed: Floats) -> bool:
+    """Whether every measured wheel has a motor, and most of those are stronger than its brake. They cannot slide."""
+    measured = overpowering = 0
+    for index, axle in enumerate(axles):
+        if math.isfinite(axle_speed[index]) and axle.health != SILENT:
+            if not axle.can_pull:
+                return False
+            measured += 1
+            overpowering += axle.pull * axle.force_per_torque > axle.brake_force
+    return 2 * overpowering > measured
+
+
+@compiled
 def _vouched_for(train: Record, axles: Records) -> bool:
     """Whether turning wheels prove that the train moves. Driven ones may be spinning on the spot."""
     turning = still = 0
@@ -131,7 +144,8 @@ def _vouched_for(train: Record, axles: Records) -> bool:
         if axle.health == FAILED or math.isnan(axle.reading) or is_stale(train, axle):
             continue
         if axle.reading == 0:
-            still += 1
+            dragged = train.gripping != 0 and train.duty & _DRIVEN != 0 and axle.released == 0 and axle.pull == 0
+            still += not dragged  # a wheel that its brake has locked behind a pulling motor is no witness
         elif axle.pull == 0 and is_calm(axle):
             return True
         else:
@@ -242,6 +256,8 @@ def _survey(
             mean += history[row, index] / len(history)
         axle_speed[index] = math.nan if axle.health == FAILED else mean * axle.correction
     train.tick += 1
+    if _pulls_through_brake(axles, axle_speed):
+        train.duty, train.protected = _DRIVEN, 0
     wheel, eased = _best_wheel(train, axles, axle_speed, scratch), False
     for index, axle in enumerate(axles):
         eased |= axle.released != 0 and axle_speed[index] == wheel

@@ -41,6 +41,30 @@ def test_hill_start_does_not_roll_back():
     assert metrics["final_speed_mps"] > 0.15
 
 
+@pytest.mark.parametrize("law", ["published", "creep"])
+@pytest.mark.parametrize(("seed", "way"), [(2, 1), pytest.param(5, -1, marks=pytest.mark.slow)])
+def test_a_hill_start_on_a_poor_rail_moves_off(law, seed, way):
+    """The climb takes half of the motors' force and the rail carries 80 % of it, so wheels break away at rest."""
+    rail = "rail={condition: wet, model: yamashita, friction: 0.317, variation: 0.1}"
+    direction = "forward" if way > 0 else "reverse"
+    driver = f"driver=[{{direction: {direction}, brake: 0.6 m/s2}}, {{at: 2 s, traction: 1}}]"
+    changes = f"track.gradient={21.5 * way} permille", f"seed={seed}", f"control.readhesion.law={law}", "until=15 s"
+    metrics = simulate("hill-start", [rail, driver, *changes]).metrics
+    assert len(metrics["slipped_axles"]) >= 4
+    assert way * metrics["final_speed_mps"] > 0.5
+    assert metrics["rollback_m"] < 0.005
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("law", ["published", "creep"])
+def test_a_stalled_train_moves_off_once_the_rail_is_better(law):
+    poor, better = "rail={model: yamashita, friction: 0.1}", "faults=[{at: 8 s, rail: dry}]"
+    result = run("hill-start", poor, better, f"control.readhesion.law={law}", "until=45 s")
+    assert abs(result.trace["truth.position"][800]) < 0.05
+    assert result.metrics["final_speed_mps"] > 1
+    assert result.metrics["rollback_m"] < 0.05
+
+
 @pytest.mark.parametrize("name", [pytest.param(name, marks=pytest.mark.slow) for name in readhesion.QUIET])
 def test_no_needless_intervention(name):
     assert readhesion.needless_interventions(name) == 0
@@ -80,6 +104,11 @@ def test_an_axle_without_a_speed_is_cut_deeper_than_the_others():
         speeds[3] = np.nan
         torque = law.step(replace(tick.state, motion=replace(tick.state.motion, axle_speed=speeds))).traction_torque
     assert torque[3] < 0.7 * torque[0] and torque[0] < 0.9 * torque[2]
+
+
+def test_a_sound_sensor_that_reads_zero_between_teeth_costs_no_pull():
+    """On leaves this train never leaves a crawl. Taking such sensors for dead would cost three points."""
+    assert simulate("wet-start", ["train=eh200", "rail=leaves"]).metrics["traction_used_pct"] > 69
 
 
 def test_after_a_fallback_traction_ramps_from_zero():

@@ -49,7 +49,7 @@ class ReadhesionController:
 
         records, matrices = (self._train.copy(), axles[:0]), (transfer.by_motor, transfer.steady)
         # So that no tick has to compile.
-        kernel.tick(*records, *matrices, 0.0, 0.0, *(nothing,) * 5, self._idle.intervening)
+        kernel.tick(*records, *matrices, 0.0, 0.0, 0.0, *(nothing,) * 5, self._idle.intervening)
 
     def tune(self, settings: ReadhesionSettings) -> None:
         train = self._train[0]
@@ -72,8 +72,8 @@ class ReadhesionController:
 
         motion, torque, intervening = state.motion, self._idle.traction_torque.copy(), self._idle.intervening.copy()
         kernel.tick(
-            *(self._train, self._axles, self._transfer.by_motor, self._transfer.steady),
-            *(float(demand.traction), float(motion.speed), motion.axle_speed, state.sensors.motor_torque),
+            *(self._train, self._axles, self._transfer.by_motor, self._transfer.steady, float(demand.traction)),
+            *(float(motion.speed), float(motion.gradient), motion.axle_speed, state.sensors.motor_torque),
             *(state.applied.traction_torque, self._layout.power_limit(motion.speed), torque, intervening),
         )
         train = self._train[0]
@@ -86,12 +86,13 @@ class ReadhesionController:
         train["direction"] = self._direction = direction
         train["mass"], train["reference"], train["acceleration"] = car_mass.sum(), direction * state.motion.speed, 0.0
         train["notch_scale"], train["scout"], train["pulling_time"] = 1.0, -1, 0.0
+        train["stalling_gradient"] = axles["full"].sum() / (GRAVITY * train["mass"])
         axles[:] = self._at_first
         axles["static_load"] = GRAVITY * self._layout.axle_mass(car_mass)[driven]
         force = np.maximum(direction * state.applied.traction_torque[driven] * axles["force_per_torque"], 0.0)
-        for name in ("ramped", "solution", "force", "force_stage", "rail_force", "mean_force"):
+        for name in ("ramped", "solution", "force", "force_stage", "rail_force", "mean_force", "recent_force"):
             axles[name] = force
         axles["wheel_speed"] = axles["smooth_speed"] = direction * state.motion.axle_speed[driven]
-        axles["ceiling"] = axles["grip"] = axles["full"]
+        axles["ceiling"] = axles["grip"] = axles["crawl_grip"] = axles["full"]
         axles["creep"] = FIRST_CREEP
         axles["state"] = first_state(state.motion.speed) if self._law == "creep" else PULLING

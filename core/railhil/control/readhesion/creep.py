@@ -27,8 +27,6 @@ _PUSH = 0.05  # of the motor's full force
 _LEAD, _LEAD_FROM = 2.9, 0.03  # a cut beyond this share of the full force is overdone, to beat the motor's lag
 _BREAKAWAY_SHARE, _BREAKAWAY_SLIP = 1.6, 0.13  # of the target, and m/s on top
 _AFTER_BREAKAWAY = 0.75  # of the creep
-_FORGETTING = 0.1  # 1/s, of the highest force that the rail has carried
-_REGAIN, _REGAIN_BY_SPEED = 0.0063, 0.015  # of the full force a second; the second is per (m/s)^2
 _AIMED_ELASTICITY = 0.013
 _SEEKING_UP, _MOST_UP = 5.1, 0.22  # 1/s per unit of elasticity, and 1/s
 _SEEKING_DOWN, _MOST_DOWN = 6.5, 1.3
@@ -55,7 +53,7 @@ def _next_state(train: Record, axle: Record, row: int, limit: float, target: flo
         return RAMPING
     if row == train.scout:
         return SCOUTING
-    return CREEPING if limit < min(max(axle.ramped, axle.force), axle.grip) else FREE
+    return CREEPING if limit < min(max(axle.ramped, axle.force), axle.crawl_grip) else FREE
 
 
 @compiled
@@ -74,16 +72,12 @@ def limit_creep(train: Record, axle: Record, row: int, speed: float) -> None:
         axle.scouting_force = _SCOUTING_SHARE * axle.mean_force
     if state == SPINNING and axle.state != SPINNING:
         axle.creep *= _AFTER_BREAKAWAY
-        axle.grip = min(axle.highest_force, axle.grip)
     if state == CREEPING:
         _seek(train, axle, target, pace)
     axle.state = state
 
-    # At a crawl a breakaway is seen too late, so the force at the last one is exceeded only slowly.
-    axle.highest_force = max(axle.highest_force * (1 - _FORGETTING * train.period), axle.mean_force)
-    axle.grip += axle.full * (_REGAIN + _REGAIN_BY_SPEED * pace * pace) * train.period
     limit = axle.full if state == RAMPING else min(limit, axle.scouting_force) if state == SCOUTING else limit
-    axle.ceiling = max(min(limit, axle.grip, axle.full), 0.0)
+    axle.ceiling = max(min(limit, axle.full), 0.0)
     under_way = max(pace / _UNDER_WAY, train.pulling_time / _LONGEST_START)
     if under_way < 1:
         axle.ceiling = min(axle.ceiling, axle.ramped * (1 - _STARTING_RESERVE * (1 - under_way)))
@@ -112,7 +106,8 @@ def choose_scout(train: Record, axles: Records) -> None:
     train.scouting_time += train.period
     if not train.needs_scout:
         return
-    if train.scout >= 0 and (train.scouting_time < _SCOUTING_TIME or axles[train.scout].acceleration < -_COMING_BACK):
+    has_scout = train.scout >= 0 and math.isfinite(axles[train.scout].slip)
+    if has_scout and (train.scouting_time < _SCOUTING_TIME or axles[train.scout].acceleration < -_COMING_BACK):
         return
     gripping = measured = 0
     for axle in axles:

@@ -118,3 +118,9 @@ def test_a_recording_and_its_export_agree_with_the_live_estimate(tmp_path):
         )
         assert found["cars"][2]["diagnosis"] == "cut out"
     assert len(list(tmp_path.glob("runs/estimate-*/report.html"))) == 2
+    text = read_log(tmp_path / "run.csv", 6, PERIOD).sensed()
+    for kind in ("mdf", "mat"):
+        railhil("export", "run", f"--{kind}", f"run.{kind}", cwd=tmp_path)
+        binary = read_log(tmp_path / f"run.{kind}", 6, PERIOD).sensed()
+        assert binary.keys() == text.keys()
+        np.testing.assert_allclose(list(binary.values()), list(text.values()), rtol=1e-6, atol=1e-3)

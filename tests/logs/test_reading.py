@@ -130,6 +130,21 @@ def test_a_run_of_fill_codes_is_left_out_but_a_true_step_is_not(read):
     assert (coupler(327.67), coupler(327.5)) == pytest.approx((5e3, 327.5e3))
 
 
+@pytest.mark.parametrize("form", ["({})", "{}-"])
+def test_negative_numbers_as_a_spreadsheet_shows_them(read, form):
+    log = read(f"time [s],coupler_1 [kN]\n0,{form.format(1.5)}\n1,{form.format(1.5)}\n")
+    np.testing.assert_allclose(log.coupler_force, -1500)
+
+
+def test_a_gauge_that_is_over_range_at_every_peak_is_left_out(read):
+    log = read(HEADER + "".join(f"{n / 50},9,{n % 10 if n % 10 < 7 else 'OVER'}\n" for n in range(101)))
+    assert np.isnan(log.coupler_force).all() and log.left_out == ["coupler_1"]
+
+
+def test_a_first_row_without_a_time_is_named(read):
+    assert read(PLAIN.replace("\n0.00,", "\nn/a,")).notes[0].startswith("Line 2 ")
+
+
 def test_a_shock_that_two_sensors_feel_is_kept(read):
     rows = (f"{n / 50},{200 * (n == 50)},{4 * (n == 50)}\n" for n in range(101))
     log = read("time [s],coupler_1 [kN],accel_1 [m/s2]\n" + "".join(rows))

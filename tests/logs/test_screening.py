@@ -109,6 +109,18 @@ def test_what_cannot_be_mended_is_doubted(analyse, changes, cause):
     assert not any(g.diagnosis == "healthy" and g.brake_force > 1.3 * g.design_force for g in groups)
 
 
+def test_swapped_gauges_are_left_out(analyse):
+    columns = spoilt({})
+    columns["coupler_3 [kN]"], columns["coupler_4 [kN]"] = columns["coupler_4 [kN]"], columns["coupler_3 [kN]"]
+    found = analyse(columns)
+    assert found.log.left_out == ["coupler_3", "coupler_4"] and "changed places" in found.notes[0]
+
+
+def test_a_coarse_sensor_is_not_taken_for_stuck(analyse):
+    found = analyse(spoilt({"cylinder": lambda values: values.round(-1), "speed": np.round, "coupler": np.round}))
+    assert not found.notes and faulty_cars(found.applications) == [4]
+
+
 def test_a_trusted_sign_is_kept_with_a_note(analyse):
     found = analyse(spoilt({"coupler_3": -1}), trust_signs=True)
     assert not found.log.turned and found.notes[0].startswith("coupler_3: the sign looks reversed")

@@ -28,7 +28,8 @@ def doubts_about(application: BrakeApplication) -> Iterator[tuple[str, str]]:
         yield "some forces cannot be true of the air brake", f"{when}, {forces}. {causes}."
 
     def most(chosen: Iterable[CarForce]) -> bool:
-        return sum(group.last - group.first + 1 for group in chosen) > _MOST_CARS * groups[-1].last
+        sizes = [group.last - group.first + 1 for group in chosen]
+        return sum(sizes) > _MOST_CARS * groups[-1].last and len(sizes) > _MOST_CARS * len(groups)
 
     if most(group for group in groups if 0 < group.brake_force + group.uncertainty < _SHORT * group.design_force):
         share = sum(group.brake_force for group in groups) / sum(group.design_force for group in groups)

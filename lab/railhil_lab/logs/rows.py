@@ -15,7 +15,7 @@ from railhil_lab.logs.clock import Clock, is_stamp
 from railhil_lab.logs.columns import Column
 from railhil_lab.logs.headings import trimmed
 from railhil_lab.logs.plain_rows import plain_columns
-from railhil_lab.logs.table import Table, is_comment, split, to_number
+from railhil_lab.logs.table import Table, is_comment, split, tidied, to_number
 
 CHUNK_CHARACTERS = 2**20
 _FOOTER_LINES = 100
@@ -107,7 +107,7 @@ class Rows:
             for cells in reader:
                 if any("\n" in cell and cell.count(table.delimiter) >= self._width - 1 for cell in cells):
                     raise table.error(number, "a quotation mark is not closed")
-                for line, row in self._data([numerals.clean(cell.lstrip("\ufeff")) for cell in cells], number):
+                for line, row in self._data([tidied(cell.lstrip("\ufeff")) for cell in cells], number):
                     rows.append([line, *(self._number(row, column, line) for column in read)])
                 number = first + reader.line_num
         except csv.Error:

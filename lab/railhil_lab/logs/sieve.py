@@ -26,6 +26,7 @@ _OVERLAP = 4 * _REACH  # rows that wait for the next chunk
 _STANDS_OUT = 8.0  # times what the channel usually moves
 _SPIKE_TIME = 0.02  # s; a briefer spike must be higher in proportion, as it moves a mean less
 _WRONG_UNIT = 0.02  # of the samples; if more are impossible and they differ, the rest are no better
+_RIDDLED = 0.03  # holes for each sample; more may be the peaks, and bridging them would move the mean
 _FEW_EMPTY = 0.05  # of the samples; more mean that the channel is sampled more slowly
 _MOST_LINES = 5
 
@@ -42,6 +43,7 @@ class Samples(NamedTuple):
 @dataclass
 class _Tally:
     count: int = 0
+    runs: int = 0
     lines: list[int] = field(default_factory=list)
     values: list[float] = field(default_factory=list)
 
@@ -88,6 +90,9 @@ class Sieve:
                     unusable.append(column.channel)
                     finding = f"values like {value} cannot be true ({where})"
                     notes.append(f"{column.channel} was left out: {finding}; check its unit.")
+                elif tally.runs > max(_RIDDLED * self._rows, _MOST_LINES):
+                    unusable.append(column.channel)
+                    notes.append(f"{column.channel} was left out: too often, as on {where}, {value} {_CAUSES[cause]}.")
                 else:
                     notes.append(f"{column.channel}: left out {where}, where {value} {_CAUSES[cause]}.")
         return notes, unusable
@@ -130,6 +135,7 @@ class Sieve:
                 rows = np.flatnonzero(causes[:, index] == cause)
                 tally = self._tallies[index].setdefault(cause, _Tally())
                 tally.count += len(rows)
+                tally.runs += 1 + int((np.diff(rows) > 1).sum())
                 tally.lines += samples.lines[rows[: 50 - len(tally.lines)]].tolist()
                 tally.values += samples.values[rows[: 50 - len(tally.values)], index].tolist()
 

@@ -19,6 +19,7 @@ from railhil_lab.logs.timebases import Timebase, find_timebases
 
 HEAD_LINES = 500
 _SPREADSHEET_ERROR = re.compile(r"#(?:[A-Z/0]+[!?]|N/A|NV\b)")
+_NEGATIVE = re.compile(r"\((\d[\d.,]*)\)|(\d[\d.,]*)-")
 _DELIMITERS = ",;\t|"
 _SETTINGS_ROWS = 10  # of nothing but numbers, that may stand above the units
 
@@ -47,9 +48,16 @@ class Table:
         return InputError(f"{self.path}, {self.line_word} {line}{place}: {cause}")
 
 
+def tidied(cell: str) -> str:
+    """Also rewrites a spreadsheet's (1.5) and 1.5- as -1.5."""
+    cell = numerals.clean(cell)
+    negative = _NEGATIVE.fullmatch(cell) if cell.endswith((")", "-")) else None
+    return f"-{negative[1] or negative[2]}" if negative else cell
+
+
 def split(line: str, delimiter: str) -> list[str]:
     try:
-        return [numerals.clean(cell) for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+        return [tidied(cell) for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
     except csv.Error:
         return []
 
@@ -71,6 +79,9 @@ def find_table(file: TextIO, path: Path, wishes: Wishes, notes: list[str]) -> Ta
     data = [row for row in rows[first:] if any(map(is_value, row)) and not is_comment(row[0])]
     ends = Counter(max(at for at, cell in enumerate(row) if is_value(cell)) + 1 for row in data[:50])
     width = max(end for end, count in ends.items() if count >= min(3, max(ends.values())))
+    above = rows[first - 1] if first else []
+    if len(above) >= width and sum(map(is_value, above)) >= max(width - 1, 1) and not is_comment(above[0]):
+        notes.append(f"Line {first} does not begin as the data do, so it was taken for settings and left out.")
     headings = find_headings(rows[:first], chief, width)
     where = f"{path}, line {(first if chief is None else chief) + 1}"
     try:

@@ -34,7 +34,8 @@ def account(log: Log, headings: Sequence[Heading], found: Found, read: Collectio
         if "--column" not in advice:
             unit = KINDS[kind_of(first.likely.removesuffix("_N"))].usual
             column = first.column if name_and_unit(first.column)[1] or not unit else f"{first.column} [UNIT]"
-            advice += f"{'; ' * bool(advice)}say so like {option(first.likely, column)}, or in a --mapping file"
+            example = option(first.likely.replace("_N", "_1"), column)
+            advice += f"{'; ' * bool(advice)}say so like {example}, or in a --mapping file"
         log.notes.append(f"Ignored {names}, which may hold {listed(each.likely for each in family)}: {advice}.")
 
 

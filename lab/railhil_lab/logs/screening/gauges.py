@@ -17,6 +17,7 @@ from railhil_lab.logs.motion import Motion, forces, stretches
 from railhil_lab.logs.screening.findings import Findings
 
 _FACTORS = np.array([1.0, -1.0, 10.0, -10.0])  # that would mend a gauge; 10 stands for tonnes-force or daN too
+_WEIGHTS = np.stack(np.broadcast_arrays(1.0, _FACTORS[:, None], _FACTORS), axis=-1)  # of inertia, ahead and behind
 # All assumed. A faulty brake costs less than it takes to turn a gauge, so that no gauge is turned to hide one.
 _FAULTY_BRAKE, _WIRED_OTHERWISE, _WRONG_UNIT = 4.0, 2.0, 3.0
 _CERTAIN, _SUSPECT = 10.0, 5.0
@@ -30,6 +31,7 @@ class Verdicts(NamedTuple):
     reversed: list[str]
     too_small: list[str]
     unsure: list[str]
+    swapped: list[str]
 
 
 def check(findings: Findings) -> None:
@@ -41,6 +43,8 @@ def check(findings: Findings) -> None:
         present, felt = log.sensed("coupler"), balance.accelerometers == balance.size
         for number in balance.end[:-1][~(felt[:-1] | felt[1:])] if not findings.trust_signs else ():
             findings.note(f"coupler_{number}", "with too few accelerometers near, a reversed sign may go unnoticed")
+        for name in filter(present.__contains__, verdicts.swapped):
+            findings.leave_out(name, "the two seem to have changed places; if so, name each with --column")
         for name in filter(present.__contains__, verdicts.too_small):
             findings.leave_out(name, "the reading is several times too small for the cars' motion; check the unit")
         for name in filter(present.__contains__, verdicts.reversed):
@@ -63,7 +67,7 @@ def _judge(log: Log, motion: Motion, balance: Balance, stretch: slice) -> Verdic
     found = forces(log, motion, balance, rows)
     usable = np.isfinite((found.measured + found.design).sum(axis=1))
     if not motion.lasts(usable, 3.0):
-        return Verdicts([], [], [])
+        return Verdicts([], [], [], [])
     rows, measured, design = rows[usable], found.measured[usable], found.design[usable]
     pulls = np.pad(motion.direction[rows, None] * log.coupler_force[rows][:, balance.end[:-1] - 1], ((0, 0), (1, 1)))
     own = measured + np.diff(pulls, axis=1)  # what is left without the gauges
@@ -74,24 +78,33 @@ def _judge(log: Log, motion: Motion, balance: Balance, stretch: slice) -> Verdic
         (total < 0.02) & (np.abs(measured.sum(axis=1)) < 0.05 * balance.mass.sum()),
     )
     if total.max() < 0.05:
-        return Verdicts([], [], [])
+        return Verdicts([], [], [], [])
     zeroed = motion.lasts(free, 0.5)
     own, pulls = (table - table[free].mean(axis=0) if zeroed else table for table in (own, pulls))
     level = float(own[braked].sum() / design[braked].sum())
     motored = balance.by_group(balance.layout.per_car(lambda vehicle: vehicle.motor is not None)) > 0
-    costs, units = [], np.maximum(design[braked].mean(axis=0), 0.5 * balance.mass * total[braked].mean())
-    for group, unit in enumerate(units):
-        parts = np.column_stack([own[:, group], pulls[:, group], -pulls[:, group + 1]])
-        weights = np.stack(np.broadcast_arrays(1.0, _FACTORS[:, None], _FACTORS), axis=-1)
-        force = weights @ parts[braked].mean(axis=0) / unit
-        spread = np.hypot(_SCATTER, 0.0 if zeroed else 2 * balance.layout.train.sensors.coupler_offset / unit)
-        cost = _cost_of_mean(force, design[braked, group].mean() / unit, level, spread, motored=motored[group])
-        if balance.accelerometers[group] == balance.size[group]:  # else the swing is not in the inertial force
-            cost += _cost_of_swing(parts / unit, design[:, group], weights, motion)
-        costs.append(cost)
-    matters = 2 * np.abs(pulls[braked].mean(axis=0))[1:-1] > _UNIMPORTANT * np.minimum(units[:-1], units[1:])
+    units = np.maximum(design[braked].mean(axis=0), 0.5 * balance.mass * total[braked].mean())
+    spreads = np.hypot(_SCATTER, (not zeroed) * 2 * balance.layout.train.sensors.coupler_offset / units)
+
+    def cost_of(group: int, ahead: int, behind: int) -> Floats:
+        """With these two columns of `pulls` at its ends, by the factor of each."""
+        parts = np.column_stack([own[:, group], pulls[:, ahead], -pulls[:, behind]]) / units[group]
+        force, wanted = _WEIGHTS @ parts[braked].mean(axis=0), design[braked, group].mean() / units[group]
+        cost = _cost_of_mean(force, wanted, level, spreads[group], motored=motored[group])
+        if balance.accelerometers[group] < balance.size[group]:  # the swing is not in its inertial force
+            return cost
+        return cost + _cost_of_swing(parts, design[:, group], motion)
+
+    costs = [cost_of(group, group, group + 1) for group in range(len(units))]
     names, as_wired = [f"coupler_{number}" for number in balance.end[:-1]], sum(cost[0, 0] for cost in costs)
-    return _verdicts(_cheapest(costs), as_wired, names, matters.tolist())
+    cheapest = _cheapest(costs)
+    for at in range(1, len(names)):
+        swapped = cost_of(at - 1, at - 1, at + 1) + cost_of(at, at + 1, at) + cost_of(at + 1, at, at + 2)
+        total_cost = as_wired + swapped[0, 0] - sum(cost[0, 0] for cost in costs[at - 1 : at + 2])
+        if total_cost < min(as_wired - _CERTAIN, cheapest.min()):
+            return Verdicts([], [], [], names[at - 1 : at + 1])
+    matters = 2 * np.abs(pulls[braked].mean(axis=0))[1:-1] > _UNIMPORTANT * np.minimum(units[:-1], units[1:])
+    return _verdicts(cheapest, as_wired, names, matters.tolist())
 
 
 def _telling_rows(motion: Motion, stretch: slice) -> Ints:
@@ -111,15 +124,15 @@ def _cost_of_mean(force: Floats, design: float, level: float, spread: float, *, 
     return pushing + np.minimum(lacking, _FAULTY_BRAKE) + (np.minimum(excess, _FAULTY_BRAKE) if motored else excess)
 
 
-def _cost_of_swing(parts: Floats, design: Floats, weights: Floats, motion: Motion) -> Floats:
+def _cost_of_swing(parts: Floats, design: Floats, motion: Motion) -> Floats:
     """By the variance that is left once the design force, with any gain and a small delay, has been taken out."""
     columns = np.column_stack([parts, design, np.gradient(design)])
     quick = np.apply_along_axis(lambda values: motion.smooth(values, 0.2) - motion.smooth(values, 4.0), 0, columns)
     quick = quick[np.isfinite(quick).all(axis=1)]
     if not motion.lasts(np.ones(len(quick), dtype=bool), 2.0):
-        return np.zeros(weights.shape[:2])
+        return np.zeros(_WEIGHTS.shape[:2])
     left = quick[:, :3] - quick[:, 3:] @ np.linalg.lstsq(quick[:, 3:], quick[:, :3])[0]
-    variance = np.einsum("abi,ij,abj->ab", weights, left.T @ left / len(left), weights)
+    variance = np.einsum("abi,ij,abj->ab", _WEIGHTS, left.T @ left / len(left), _WEIGHTS)
     return _SWING_WEIGHT * np.log(variance + 0.005**2)
 
 
@@ -139,7 +152,7 @@ def _verdicts(costs: Floats, as_wired: float, names: list[str], matters: list[bo
     small = costs[:, :2].min(axis=1) - costs[:, 2:].min(axis=1)
     any_small = small.max() > _CERTAIN
     any_reversed = against.max() > _CERTAIN or (as_wired - costs.min() > _CERTAIN and not any_small)
-    verdicts = Verdicts([], [], [])
+    verdicts = Verdicts([], [], [], [])
     for name, evidence, smallness, important in zip(names, against, small, matters, strict=True):
         if smallness > (0.0 if any_small else _CERTAIN):
             verdicts.too_small.append(name)

@@ -13,8 +13,7 @@ from railhil_lab.logs.screening.findings import Findings
 _STUCK_TIME = 2.0  # s
 _ROUNDING = 1e-6  # of a kind's jump; what averaging adds to a constant
 _NOISE_ROWS = 30
-_MOST_MISSING = 0.25  # of a leg's braking or moving; with more, the channel is left out of that leg
-_LONGEST_MISSING = 4.0  # s of braking; the estimator ends an application at a longer gap
+_MOST_MISSING = 0.25  # of a leg's time in motion; with more, the channel is left out of that leg
 _LEAST_RESPONSE = 150.0  # N between a live gauge's highest and lowest smoothed reading (assumed)
 
 
@@ -75,6 +74,7 @@ def _is_noisy(values: Floats) -> bool:
     steps = np.diff(values)
     if len(steps) < _NOISE_ROWS or not np.isfinite(steps).all():
         return False
+    steps[np.abs(steps) < _ROUNDING * np.abs(values).max()] = 0.0
     distinct = len(np.unique(values.astype(np.float32)))
     return distinct > 0.7 * len(values) and (steps[1:] * steps[:-1] < 0).mean() > 0.12
 
@@ -92,14 +92,12 @@ def gaps(findings: Findings) -> None:
     for leg in legs(motion.speed, log.period):
         for name, values in log.sensed("gradient", "accel", "coupler", "cylinder").items():
             missing = _in_gaps(values, log.period)[leg] & motion.moving[leg]
-            lost = missing & braking[leg]
             if not missing.any() or np.isnan(values[leg]).all():
                 log.left_out += [name] * bool(missing.any() and name not in log.left_out)
             elif (
                 name == "gradient"  # which the estimator would take for level track
-                or lost.sum() > _MOST_MISSING * braking[leg].sum()
+                or (missing & braking[leg]).any()
                 or missing.sum() > _MOST_MISSING * motion.moving[leg].sum()
-                or motion.lasts(lost, _LONGEST_MISSING)
             ):
                 findings.leave_out(name, "too much is missing while the train moves", leg)
 

@@ -96,6 +96,19 @@ def test_the_advice_on_a_reversed_gauge_works_as_printed(tmp_path, header, sign,
     assert groups(analysed(tmp_path, wired, advice)) == groups(analysed(tmp_path, columns))
 
 
+def test_a_dynamic_brake_that_leads_the_air_is_not_learnt_as_an_offset(tmp_path):
+    run = stop(0.0, HALF_OF_CAR_4)
+    columns, inertia = dict(run.columns), other_train.NOMINAL + other_train.ROTATING
+    slowing = 0.25 * ((run.time > 4.5) & (run.time < 6.2))  # m/s2, all from the locomotive
+    columns["speed [km/h]"] = columns["speed [km/h]"] + 3.6 * np.cumsum(slowing[::-1])[::-1] / 100
+    for car in range(1, 7):
+        columns[f"accel_{car} [m/s2]"] = columns[f"accel_{car} [m/s2]"] - slowing
+    for car in range(1, 6):
+        columns[f"coupler_{car} [kN]"] = columns[f"coupler_{car} [kN]"] - slowing * inertia[car:].sum() / 1e3
+    locomotive = groups(analysed(tmp_path, columns))[0]
+    assert locomotive["brake_force_n"] == pytest.approx(run.mean_force(locomotive), rel=0.05)
+
+
 def test_each_application_is_found(tmp_path):
     columns = {name: np.tile(values, 2) for name, values in stop(0.0, HALF_OF_CAR_4).columns.items()}
     first, second = analysed(tmp_path, columns | {"time [s]": np.arange(6800) / 100}).applications

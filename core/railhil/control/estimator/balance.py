@@ -83,6 +83,7 @@ class Balance:
         self._drag = layout.per_car(lambda vehicle: vehicle.resistance.drag)
         self._drag[0] += layout.train.nose_drag
         self.mass = self.by_group(layout.car_mass)
+        self.motored: Bools = self.by_group(layout.per_car(lambda vehicle: vehicle.motor is not None)) > 0
         self.service_force = self.by_group(layout.sum_by_car(layout.inertia)) * layout.train.service_deceleration
 
     def by_group(self, per_car: Floats) -> Floats:

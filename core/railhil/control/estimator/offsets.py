@@ -10,6 +10,7 @@ _MEMORY = 20.0  # s
 _SHORTEST = 0.5  # s of coasting that teach anything
 _SMOOTHING = 0.3  # s
 _LEAST_DRAG = 0.06  # of the service force
+_MOST_DRAG = 0.3  # of the whole train's service force
 _MAD_TO_DEVIATION = 1.48
 
 
@@ -20,7 +21,7 @@ class Offsets:
         self._balance = balance
         self._period = period
         self._mean = np.zeros(len(balance.mass))
-        self._time = self._total = 0.0
+        self._time = self._total = self._by_motors = 0.0
         self._direction = 1.0
         self.errors = errors
         self.settle()
@@ -29,9 +30,19 @@ class Offsets:
         self._total += self._period / _SMOOTHING * (direction * float(backwards.sum()) - self._total)
         if not motors_known and self._total < -3 * self.errors.total_offset:
             return  # the train is under power, and the log does not say how much
+        if not motors_known and self._motors_brake(direction * backwards):
+            return
         self._time = min(self._time + self._period, _MEMORY)
         self._mean = self._mean + self._period / self._time * (backwards - self._mean)
         self._direction = direction
+
+    def _motors_brake(self, braking: Floats) -> bool:
+        """A dynamic brake leads the air. Unlike an offset or a dragging brake it sets in, or else is very strong."""
+        motored = self._balance.motored
+        self._by_motors += self._period / _SMOOTHING * (float(braking[motored].sum()) - self._by_motors)
+        before = max(self._direction * float(self._mean[motored].sum()), 0.0)
+        sets_in = self._time >= _SHORTEST and self._by_motors > before + 3 * self.errors.total_offset
+        return sets_in or self._by_motors > _MOST_DRAG * float(self._balance.service_force.sum())
 
     def settle(self) -> None:
         errors = self.errors

@@ -82,7 +82,6 @@ def _judge(log: Log, motion: Motion, balance: Balance, stretch: slice) -> Verdic
     zeroed = motion.lasts(free, 0.5)
     own, pulls = (table - table[free].mean(axis=0) if zeroed else table for table in (own, pulls))
     level = float(own[braked].sum() / design[braked].sum())
-    motored = balance.by_group(balance.layout.per_car(lambda vehicle: vehicle.motor is not None)) > 0
     units = np.maximum(design[braked].mean(axis=0), 0.5 * balance.mass * total[braked].mean())
     spreads = np.hypot(_SCATTER, (not zeroed) * 2 * balance.layout.train.sensors.coupler_offset / units)
 
@@ -90,7 +89,7 @@ def _judge(log: Log, motion: Motion, balance: Balance, stretch: slice) -> Verdic
         """With these two columns of `pulls` at its ends, by the factor of each."""
         parts = np.column_stack([own[:, group], pulls[:, ahead], -pulls[:, behind]]) / units[group]
         force, wanted = _WEIGHTS @ parts[braked].mean(axis=0), design[braked, group].mean() / units[group]
-        cost = _cost_of_mean(force, wanted, level, spreads[group], motored=motored[group])
+        cost = _cost_of_mean(force, wanted, level, spreads[group], motored=balance.motored[group])
         if balance.accelerometers[group] < balance.size[group]:  # the swing is not in its inertial force
             return cost
         return cost + _cost_of_swing(parts, design[:, group], motion)

@@ -130,13 +130,12 @@ def _air_brakes_act(findings: Findings, braking: Bools) -> bool:
     log, layout = findings.log, findings.layout
     if not log.sensed("accel", "gradient"):
         return False
-    motored = layout.per_car(lambda vehicle: vehicle.motor is not None) > 0
     rows = np.flatnonzero(braking)[:: max(int(braking.sum()) // _ROWS, 1)]
     felt, gauges = (np.isfinite(table[rows].sum(axis=0)) for table in (log.acceleration, log.coupler_force))
     balance = Balance(layout, felt, gauges, np.ones(layout.cars, dtype=bool))
-    hauled = balance.by_group(motored.astype(float)) == 0
+    hauled = ~balance.motored
     if not hauled.any():
-        return not motored.any()
+        return False
     mean = np.nanmean(forces(log, findings.motion, balance, rows).measured, axis=0)
     # Where motors brake, the cars without any take less than their share.
     return bool(mean[hauled].sum() / balance.mass[hauled].sum() > 0.75 * mean.sum() / balance.mass.sum())

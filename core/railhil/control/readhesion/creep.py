@@ -37,6 +37,7 @@ _LONGEST_START = 13.0  # s
 _SCOUTING_SHARE = 0.91  # of its force, that a scout keeps
 _SCOUTING_TIME = 0.4  # s, and for as long as its slip still falls faster than this
 _COMING_BACK = 0.1  # m/s2
+_LONGEST_SCOUTING = 2.0  # s (assumed); against a reference that runs away, a true wheel seems to fall for good
 
 
 def first_state(speed: float) -> int:
@@ -106,7 +107,7 @@ def choose_scout(train: Record, axles: Records) -> None:
     train.scouting_time += train.period
     if not train.needs_scout:
         return
-    has_scout = train.scout >= 0 and math.isfinite(axles[train.scout].slip)
+    has_scout = train.scout >= 0 and math.isfinite(axles[train.scout].slip) and train.scouting_time < _LONGEST_SCOUTING
     if has_scout and (train.scouting_time < _SCOUTING_TIME or axles[train.scout].acceleration < -_COMING_BACK):
         return
     gripping = measured = 0

@@ -24,6 +24,8 @@ vehicles:
   car: {mass: 40 t, brake: {dead_time: 0.3 s, lag: 0.4 s}, resistance: {constant: 15 N/t}}
 formation: [car, car]
 """
+TRUTH = {"friction": 0.85, "speed_slope": -0.1, "car_1": 1.15, "car_2": 0.85, "dead_time": 0.55, "lag": 0.7}
+TRUTH["resistance_constant"] = 0.024
 
 
 def fit(train, paths):
@@ -64,13 +66,11 @@ def record(folder, name, speed, brake, gradient, coast, *settings, on_boards=Fal
 def test_on_the_twins_own_recordings_the_true_values_lie_inside_the_intervals(tmp_path):
     stops = [("a.mcap", 90, 0.9, -5, 15), ("b.mcap", 45, 0.5, 8, 15)]
     found = fit(tmp_path / "pair.yaml", [record(tmp_path, *each) for each in stops])
-    truth = {"friction": 0.85, "speed_slope": -0.1, "car_1": 1.15, "car_2": 0.85, "dead_time": 0.55, "lag": 0.7}
-    truth["resistance_constant"] = 0.024
-    assert set(truth) <= {each.parameter.name for each in found.fitted}
+    assert set(TRUTH) <= {each.parameter.name for each in found.fitted}
     for each in found.fitted:
         name, start = each.parameter.name, each.parameter.start
-        assert each.low <= truth.get(name, start) <= each.high, name
-        assert name not in truth or not each.low <= start <= each.high, f"{name} could be the file's"
+        assert each.low <= TRUTH.get(name, start) <= each.high, name
+        assert name not in TRUTH or not each.low <= start <= each.high, f"{name} could be the file's"
     assert all(abs(each.left_out.distance_error) < 3 for each in found.stops)
 
 

@@ -90,5 +90,5 @@ def test_the_twin_brakes_as_tested_while_the_design_stays():
     assert forces("{friction: 0.8, cars: {1: 0.5}}", 60, 350e3) == pytest.approx([0.4] * 4 + [0.8] * 20, rel=0.002)
     assert forces("{speed_slope: -0.2}", 120, 350e3) == pytest.approx(0.8, rel=0.002)
     assert forces("{low_speed_rise: 0.3}", 20, 350e3) == pytest.approx(1.1, rel=0.002)
-    assert forces("{force_slope: 0.2}", 60, 175e3) == pytest.approx(0.9, rel=0.002)
+    assert forces("{force_slope: 0.2}", 60, 210e3) == pytest.approx(0.9, rel=0.002)
     assert forces("{spring_pressure: 50 kPa}", 60, 100e3) == pytest.approx(0.5 * 350 / 300, rel=0.002)

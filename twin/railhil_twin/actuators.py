@@ -45,7 +45,8 @@ def _pressing_as_tested(axle: Record, pressing: float, speed: float) -> float:
     faster = 6 * (speed - design) / (speed + 4 * design)  # 1 at twice the design speed
     slower = (design - speed) / (design + 3 * speed)  # 1 at rest
     by_speed = max(1 + axle.speed_slope * faster + axle.low_speed_rise * slower, 0.0)
-    by_force = max(1 + axle.force_slope * (pressing / service - 1), 0.0)
+    harder = 2 * (pressing - service) / (pressing + service)  # nearly the logarithm of their ratio
+    by_force = max(1 + axle.force_slope * harder, 0.0)
     beyond_spring = max(pressing - axle.spring_pressing, 0.0) * service / (service - axle.spring_pressing)
     return beyond_spring * by_speed * by_force
 

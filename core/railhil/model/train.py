@@ -194,7 +194,7 @@ class BrakeAsTested(Model):
     friction: Annotated[u.Ratio, Field(gt=0, le=10)] = 1.0  # over the design's, at design speed and service pressure
     speed_slope: Annotated[u.Ratio, Field(ge=-3, le=3)] = 0.0  # share that it gains by twice the design speed
     low_speed_rise: Annotated[u.Ratio, Field(ge=-3, le=5)] = 0.0  # share that it gains over the last of a stop
-    force_slope: Annotated[u.Ratio, Field(ge=-1, le=1)] = 0.0  # share that it gains from no pressure to service
+    force_slope: Annotated[u.Ratio, Field(ge=-1, le=1)] = 0.0  # about the power of the pressure that it goes by
     spring_pressure: u.Pressure = 0.0  # that the cylinders need before the shoes press
     cars: dict[Count, Annotated[u.Ratio, Field(ge=0, le=10)]] = Field(default_factory=dict)  # a further factor each
 

@@ -81,7 +81,7 @@ def write_calibration(calibration: Calibration, tests: Tests, train_file: Path, 
     """Returns the JSON."""
     sections = [
         Section("Fitted values", _VALUES, Table(VALUES_HEADER, value_rows(calibration)), listing=text),
-        Section("Stops", _STOPS, Table(STOPS_HEADER, stop_rows(calibration))),
+        Section("Stops", " ".join([_STOPS, *calibration.tested_range]), Table(STOPS_HEADER, stop_rows(calibration))),
     ]
     if calibration.left_alone:
         cause = "These logs cannot tell them from noise, or from a value that was fitted."

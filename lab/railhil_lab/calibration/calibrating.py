@@ -7,6 +7,7 @@ import numpy as np
 
 from railhil.errors import InputError
 from railhil.model.train import Train
+from railhil.model.units import KMH
 from railhil_lab.calibration.comparison import Comparison
 from railhil_lab.calibration.episodes import Episode
 from railhil_lab.calibration.fitting import Fit, Fitter
@@ -19,6 +20,7 @@ COVERAGE = 2.0  # standard deviations, for 95 %
 CLOSE = 3.0  # percent of a stop's distance
 # Beyond these, another cause is likelier than the one that was fitted (assumed).
 _FRICTION = (0.7, 1.35)
+_VAGUE = 0.5
 _SPREADS = 3.0
 _CAR = (0.75, 1.3)
 _WANDER = 0.12
@@ -52,6 +54,17 @@ class Calibration:
     stops: list[Stop]
     coasts: list[Stop]
     doubts: list[str]
+
+    @property
+    def tested_range(self) -> list[str]:
+        """A sentence, if any stop was used. Beyond that range the fit is a guess."""
+        used = [stop.after for stop in self.stops if not stop.episode.faults]
+        if not used:
+            return []
+        peaks = [each.cylinder_pressure.twin.mean(axis=1).max() / 1e3 for each in used]
+        pressures = " to ".join(dict.fromkeys(f"{peak:.0f}" for peak in (min(peaks), max(peaks))))
+        speed = max(each.initial_speed for each in used) / KMH
+        return [f"The fit has seen stops from up to {speed:.0f} km/h, at a mean of {pressures} kPa."]
 
 
 def calibrate(train: Train, tests: Tests, progress: Callable[[str], None]) -> Calibration:
@@ -95,6 +108,8 @@ def _doubtful_values(fitted: list[Fitted]) -> Iterator[str]:
     for each in fitted:
         parameter, shown = each.parameter, each.parameter.shown(each.value)
         if parameter.name == "friction":
+            if each.high - each.low > _VAGUE:
+                yield "the stops say little of the whole train's brake at its design speed and service pressure"
             if not _FRICTION[0] <= each.value <= _FRICTION[1]:
                 causes = "the train, its load, its kind of shoe and rigging, and the units of speed and pressure"
                 yield f"the brake gives {each.value:.0%} of its design force; check {causes}"
@@ -124,7 +139,8 @@ def _doubtful_stops(stops: list[Stop], fit: Fit) -> Iterator[str]:
         yield from (f"{label}: {doubt}" for doubt in stop.after.doubts)
         if abs(error := (stop.left_out or stop.after).distance_error or 0.0) > CLOSE:
             which = "the other stops predict" if stop.left_out else "the fitted twin gives"
-            yield f"{label}: {which} a distance {error:+.1f} % off; did its load, the weather or the brake differ?"
+            causes = "did its load, the weather or the brake differ, or is it alone in its speed or pressure?"
+            yield f"{label}: {which} a distance {error:+.1f} % off; {causes}"
         if cause := stop.after.pressure_doubt:
             yield f"{label}: {cause}"
 

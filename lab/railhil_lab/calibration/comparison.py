@@ -79,6 +79,8 @@ class Comparison:
         """Nothing that is fitted changes how much pressure a demand gives."""
         if (both := self.pressure_from_demand) is None or not (twin := both.twin[np.isfinite(both.log)]).any():
             return ""
+        if self.episode.faults:
+            return ""
         late = slice(len(twin) // 2, None)
         ratio = both.log[np.isfinite(both.log)][late].sum() / max(twin[late].sum(), 1.0)
         if abs(ratio - 1) <= _OTHER_PRESSURE:

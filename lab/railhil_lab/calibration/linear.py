@@ -15,6 +15,7 @@ from railhil_lab.calibration.trials import Noise, Series
 
 LOOSE = 1 / 4  # a fitted value is tied to the file's only by this much, which keeps the problem well posed
 _DETERMINED = 0.5  # the logs must at least halve the spread
+_FORGOTTEN = 0.8
 _STEPS = 1.5 ** np.arange(15)  # the noise levels that are tried, over the least
 # How far above its least a level is expected (assumed). One stop cannot show how stops differ.
 _LOG_SPREAD = {Noise.between_stops: 1.0, Noise.between_a_cars_stops: 1.0}
@@ -81,18 +82,21 @@ def determined(parameters: Sequence[Parameter], information: Floats, systematic:
     free = np.zeros(len(parameters), dtype=bool)
     cars = np.array([parameter.part is Part.car for parameter in parameters])
 
-    def pinned(trial: Bools) -> Bools:
+    def variances(trial: Bools) -> Floats:
         variance = np.full(len(trial), np.inf)
         variance[trial] = np.diag(_inverse(information, trial)) + systematic[trial] ** 2
-        return variance < _DETERMINED**2
+        return variance
 
     for index in range(len(parameters)):
         added = cars if cars[index] else np.arange(len(free)) == index
         if cars[index] and index != cars.argmax():
             continue
-        added = added & pinned(free | added)
+        added = added & (variances(free | added) < _DETERMINED**2)
         if not cars[index] or added.sum() > 1:  # one car alone would be pinned only by the mean
             free |= added
+    # Those that came later may have taken back all that was learnt of one. Friction stays: the others refer to it.
+    while free[1:].any() and (spread := np.where(free, variances(free), 0.0)[1:] ** 0.5).max() > _FORGOTTEN:
+        free[1 + spread.argmax()] = False
     return free
 
 

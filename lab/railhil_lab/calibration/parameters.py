@@ -96,9 +96,9 @@ def _shoes(train: Train) -> list[Parameter]:
     stiffest_spring = min(car.brake.service_pressure for car in train.cars) / 2
     rows = (
         ("friction", "Shoe friction, over the design's", 0.3, (0.05, 10.0), "a stop on a known gradient"),
-        ("speed_slope", "Its change with speed", 0.2, (-3.0, 3.0), "stops from a higher speed"),
-        ("low_speed_rise", "Its rise towards rest", 0.3, (-3.0, 5.0), "stops that are logged until rest"),
-        ("force_slope", "Its change with force", 0.25, (-1.0, 1.0), "stops at other pressures"),
+        ("speed_slope", "Friction's change with speed", 0.2, (-3.0, 3.0), "stops from a higher speed"),
+        ("low_speed_rise", "Friction's rise towards rest", 0.3, (-3.0, 5.0), "stops that are logged until rest"),
+        ("force_slope", "Friction's change with force", 0.25, (-1.0, 1.0), "stops at other pressures"),
         ("spring_pressure", "Pressure before the shoes press", 20e3, (0.0, stiffest_spring), "stops at low pressures"),
     )
     return [

@@ -37,7 +37,7 @@ def overlays(twins: dict[str, Comparison]) -> list[Plot]:
     plots = pair("Speed", "km/h", KMH, lambda twin: twin.speed)
     plots += pair("Deceleration over 1 s", "km/h/s", KMH, lambda twin: twin.deceleration)
     if last.pressure_from_demand:
-        title = "Mean cylinder pressure, with the twin on the demand"
+        title = "Mean pressure for the demand"
         plots += pair(title, "kPa", 1e3, lambda twin: twin.pressure_from_demand or twin.cylinder_pressure)
     elif last.episode.is_stop:
         plots += _pressures(last, marks)

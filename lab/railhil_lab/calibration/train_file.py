@@ -42,6 +42,7 @@ def fitted_text(original: Document, calibration: Calibration, logs: list[str]) -
 
     header = [
         f"Fitted by `railhil calibrate` to {', '.join(logs)}. Intervals hold 95 %, for the masses in this file.",
+        *calibration.tested_range,
         *(f"Left alone: {label}. That needs {needs}." for _, label, needs in calibration.left_alone),
     ]
     source = Path(original.source)

@@ -23,6 +23,8 @@ _MOST_BLOCKS = 150
 _BUILD_UP = 40.0  # s
 # Standard deviations, all assumed.
 _SPEED_GAIN, _CREEP, _GAUGE_GAIN = 0.003, 0.003, 0.01  # the creep is per m/s2
+_AT_REST, _NEAR_REST = 0.15, 4.0  # m/s, and the speed under which that error grows
+_SLACK_AND_FILTERS = 3.0  # times the least error in timing
 _UNSEEN_LINE = {GradientFrom.log: 0.0, GradientFrom.accelerometers: 0.003, GradientFrom.coasting: 0.02}  # m/s2
 
 
@@ -141,6 +143,8 @@ def _motion(episode: Episode) -> list[Series]:
     left = np.maximum(smoothed(left, movement.rows_in(2.0)), 0.0) * (np.arange(len(left)) >= episode.onset)
     braking = _blocks(left[part], rows)
     jerk = smoothed(np.abs(np.gradient(smoothed(braking, 3), step)), 5)
+    if episode.drive is Drive.pressure:  # else a fitted delay takes up what lies between the gauge and the wheel
+        jerk *= _SLACK_AND_FILTERS
 
     integral = (np.tri(len(time)) - np.eye(len(time)) / 2) * step
     line = integral @ _wander(ones, time, 10.0) @ integral.T
@@ -151,6 +155,8 @@ def _motion(episode: Episode) -> list[Series]:
         Noise.build_up: integral @ _wander(jerk, time, 0.5) @ integral.T + _wander(jerk, time, 0.5),
         Noise.line: line,
     }
+    # Near rest, sensors lag and a twin that has stopped is only continued, so the fine shape must not count.
+    fixed += np.diag((_AT_REST * np.clip(1 - speed / _NEAR_REST, 0.0, 1.0)) ** 2)
     fixed += _UNSEEN_LINE[movement.gradient_from] ** 2 * line
     series = Series(movement.speed[part], lambda trace: trace.speed, rows, 0.003, fixed, parts)
     return [series, *_pulls(episode, moving, rows, time, braking, jerk)] if episode.is_stop else [series]

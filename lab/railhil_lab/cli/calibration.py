@@ -112,7 +112,8 @@ def calibrate(
             (output.STOPS_HEADER, output.stop_rows(found)),
         ]
         _tell(tables, tests, found.doubts, output.verdict(found))
-        terminal.say(f"Train: {out.resolve()}\nReport: {(folder / REPORT).resolve()}")
+        for line in (*found.tested_range, f"Train: {out.resolve()}", f"Report: {(folder / REPORT).resolve()}"):
+            terminal.say(line)
     raise typer.Exit(INCOMPLETE if tests.damaged else 0)
 
 

@@ -21,9 +21,9 @@ from railhil.frames import (
 )
 from railhil.model.layout import Layout
 from railhil.model.loading import load_scenario
-from railhil_lab import laws as own_laws
 from railhil_lab.client import RigClient
-from railhil_lab.runner import REPORT, Runner
+from railhil_lab.running import laws as own_laws
+from railhil_lab.running.runner import REPORT, Runner
 from railhil_lab.scoring.trace import Trace
 
 __all__ = [

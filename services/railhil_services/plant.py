@@ -11,12 +11,12 @@ from railhil.model.faults import Fault
 from railhil.model.scenario import Scenario
 from railhil.v1 import frames_pb2 as pb
 from railhil.wire import from_message
-from railhil_services.emergency import EmergencyBrake
 from railhil_services.runtime.follower import Follower
 from railhil_services.runtime.options import Options
 from railhil_services.runtime.rehearsal import OPTIONAL_PARTS, any_scenario
 from railhil_services.runtime.service import IDLE_WAIT
-from railhil_services.watchdog import WATCHDOG_TIME, Runout
+from railhil_services.safety.emergency import EmergencyBrake
+from railhil_services.safety.watchdog import WATCHDOG_TIME, Runout
 from railhil_twin import Twin
 
 

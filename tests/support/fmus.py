@@ -12,7 +12,7 @@ from railhil.control.roles import build_law
 from railhil.frames import APPLY, HOLD, VENT, Demand, Motion, SlideCommand, State
 from railhil.model.layout import Layout
 from railhil.model.loading import load_scenario
-from railhil_services.coasting import coasting_sensors
+from railhil_services.runtime.coasting import coasting_sensors
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "fmu"
 SLIDE_MEMBERS = "double wheel_speed[AXLES]; /* input, m/s */\nint valve[AXLES]; /* output */\n"

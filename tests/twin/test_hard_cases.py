@@ -5,8 +5,8 @@ import pytest
 
 from railhil.frames import VENT
 from railhil.model.units import GRAVITY
-from railhil_lab.inline import run_inline
-from railhil_lab.ticks import Tick
+from railhil_lab.recording.ticks import Tick
+from railhil_lab.simulation.inline import run_inline
 from support.twin_bench import RELEASED, build, command, drive, scenario, stack, stop_distance, train
 
 SHOE = {"shoe": "constant"}

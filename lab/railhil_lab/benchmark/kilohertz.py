@@ -8,7 +8,7 @@ from railhil.model.scenario import Scenario
 from railhil_lab.benchmark.measure import Loop, frame_sizes, recorded_ticks, rig, run_rig, run_ring, working
 from railhil_lab.benchmark.ring import Shape
 from railhil_lab.benchmark.rows import Figures, Row, Session, milliseconds
-from railhil_lab.runner import arm_when_healthy
+from railhil_lab.running.runner import arm_when_healthy
 from railhil_services.boards.emulated_units import SlideUnit
 
 _RATE, _CYCLE = 1000, 10

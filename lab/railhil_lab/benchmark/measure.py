@@ -26,7 +26,7 @@ from railhil_lab.cluster.embedded import EmbeddedServer
 from railhil_lab.cluster.launcher import SERVICE_VARIABLES
 from railhil_lab.cluster.local import LocalCluster
 from railhil_lab.recording import Recording
-from railhil_lab.ticks import Tick
+from railhil_lab.recording.ticks import Tick
 from railhil_services.runtime import link, streams
 from railhil_services.runtime.options import REDIS_VARIABLE
 

@@ -17,10 +17,10 @@ from railhil.model.scenario import Scenario
 from railhil_lab.benchmark.measure import RAILHIL, working
 from railhil_lab.benchmark.reference import ReferenceStop
 from railhil_lab.benchmark.rows import Figures, Row, Session
-from railhil_lab.inline import run_inline
 from railhil_lab.recording import RECORDING, recorded
+from railhil_lab.recording.ticks import Tick
 from railhil_lab.scoring.result import Result
-from railhil_lab.ticks import Tick
+from railhil_lab.simulation.inline import run_inline
 from railhil_twin import Twin
 
 _REPEATS = 3

@@ -12,9 +12,9 @@ from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
 from railhil_lab.calibration.from_log import above_zero, for_every_car
 from railhil_lab.calibration.measured import PERIOD, Measured, logged, mean_of_known
-from railhil_lab.evidence import Evidence
 from railhil_lab.recording import Recording
-from railhil_lab.ticks import Item, Tick
+from railhil_lab.recording.evidence import Evidence
+from railhil_lab.recording.ticks import Item, Tick
 
 _OTHER_LOAD = 0.02  # a weighed mass nearer to the file's than this is the load sensors' error
 

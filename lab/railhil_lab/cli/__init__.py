@@ -3,7 +3,7 @@
 import os
 import sys
 
-from railhil_lab.interrupts import Interrupted, interruptible
+from railhil_lab.running.interrupts import Interrupted, interruptible
 
 with interruptible() as _interrupted_at_once:  # Ctrl-C in an import would end in a traceback
     import typer

@@ -72,6 +72,6 @@ def _template(kind: Kind, source: str | None) -> Path:
 
 
 def _schema_text(kind: Kind) -> str:
-    from railhil_lab import schemas
+    from railhil_lab.checking import schemas
 
     return json.dumps(schemas.schema(kind), indent=2) + "\n"

@@ -21,7 +21,7 @@ def benchmark(
     """Measure timing and speed beside their baselines. Give it a quiet machine. Exits with 1 if a target is missed."""
     from railhil_lab import benchmark as engine
     from railhil_lab.cli import terminal
-    from railhil_lab.folders import result_folder
+    from railhil_lab.running.folders import result_folder
 
     for part in parts or ():
         if part not in engine.PARTS:

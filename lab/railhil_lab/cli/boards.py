@@ -6,7 +6,7 @@ import typer
 
 from railhil.errors import InputError
 from railhil_lab.cli.options import DEFAULT_GATEWAY, Gateway, Overrides
-from railhil_lab.interrupts import interruptible
+from railhil_lab.running.interrupts import interruptible
 
 app = typer.Typer()
 

@@ -40,9 +40,9 @@ def compare(
     from railhil_lab.calibration.comparison import Comparison
     from railhil_lab.calibration.opening import open_tests, train_document
     from railhil_lab.cli import terminal
-    from railhil_lab.evidence import INCOMPLETE
-    from railhil_lab.folders import result_folder
     from railhil_lab.logs.opening import How
+    from railhil_lab.recording.evidence import INCOMPLETE
+    from railhil_lab.running.folders import result_folder
 
     how = How(
         columns=column, mapping=mapping, encoding=encoding, decimal=decimal, period=period, trust_signs=trust_signs
@@ -84,9 +84,9 @@ def calibrate(
     from railhil_lab.calibration.compare_output import REPORT
     from railhil_lab.calibration.opening import open_tests, train_document
     from railhil_lab.cli import terminal
-    from railhil_lab.evidence import INCOMPLETE
-    from railhil_lab.folders import result_folder
     from railhil_lab.logs.opening import How
+    from railhil_lab.recording.evidence import INCOMPLETE
+    from railhil_lab.running.folders import result_folder
 
     how = How(
         columns=column, mapping=mapping, encoding=encoding, decimal=decimal, period=period, trust_signs=trust_signs

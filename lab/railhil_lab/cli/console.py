@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from railhil_lab.cli.options import DEFAULT_GATEWAY, Gateway
-from railhil_lab.interrupts import interruptible
+from railhil_lab.running.interrupts import interruptible
 
 app = typer.Typer()
 

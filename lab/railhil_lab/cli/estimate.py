@@ -38,12 +38,12 @@ def estimate(
     from railhil.model.layout import Layout
     from railhil.model.loading import doubts_about_train, load_settings, load_train
     from railhil_lab.cli import terminal
-    from railhil_lab.evidence import INCOMPLETE
-    from railhil_lab.folders import result_folder
     from railhil_lab.logs import analysis, output, usage
     from railhil_lab.logs.opening import How, open_log
     from railhil_lab.recording import Recording, is_recording
+    from railhil_lab.recording.evidence import INCOMPLETE
     from railhil_lab.report.sections import estimates
+    from railhil_lab.running.folders import result_folder
 
     tuning = load_settings(EstimatorSettings, settings or ())
     with result_folder(out, f"estimate-{log.stem}", (output.ESTIMATE, output.REPORT), overwrite) as (folder, workspace):

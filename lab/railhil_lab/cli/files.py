@@ -63,9 +63,9 @@ def export(
     overwrite: Overwrite = False,
 ) -> None:
     """Write a recording as CSV, MDF4 or MAT, one row a tick. Exits with 3 if the recording is incomplete."""
-    from railhil_lab.evidence import INCOMPLETE, Evidence
     from railhil_lab.export import Format, format_of, write
     from railhil_lab.recording import Recording
+    from railhil_lab.recording.evidence import INCOMPLETE, Evidence
 
     named = [(file, file and format_of(file)), (csv, Format.CSV), (mdf, Format.MDF), (mat, Format.MAT)]
     wanted = [(path, kind) for path, kind in named if path and kind]

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from railhil_lab.cli import terminal
 from railhil_lab.report.figures import shown
-from railhil_lab.results import REPORT, summary_text
+from railhil_lab.running.results import REPORT, summary_text
 from railhil_lab.scoring.result import Result
 
 _HEADLINES = (

@@ -31,11 +31,11 @@ def take_test(
     arm: Arm = False,
 ) -> None:
     """Give a law or a real unit a test programme, and report what it does badly. The same command resumes it."""
-    from railhil_lab import laws
     from railhil_lab.cli import terminal
-    from railhil_lab.interrupts import interruptible
     from railhil_lab.programme import changes, definition, folder, judging, running
-    from railhil_lab.runner import Runner
+    from railhil_lab.running import laws
+    from railhil_lab.running.interrupts import interruptible
+    from railhil_lab.running.runner import Runner
     from railhil_lab.sweep.journal import PAGE
 
     earlier = against and changes.earlier_result(against)

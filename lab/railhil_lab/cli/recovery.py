@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from railhil_lab.cli.options import DEFAULT_GATEWAY, AsJson, Gateway, Out, Overwrite
-from railhil_lab.interrupts import interruptible
+from railhil_lab.running.interrupts import interruptible
 
 app = typer.Typer()
 
@@ -20,8 +20,8 @@ _STOP_PATIENCE = 11.0  # s
 def stop(rig: Gateway = DEFAULT_GATEWAY) -> None:
     """End a rig's run, whoever started it. A train on boards is first braked to rest."""
     from railhil_lab.client import RigClient
-    from railhil_lab.connection import Unreachable
-    from railhil_lab.remote import Remote
+    from railhil_lab.client.connection import Unreachable
+    from railhil_lab.client.remote import Remote
 
     with RigClient(rig) as client:
         deadline = time.monotonic() + _STOP_PATIENCE
@@ -51,8 +51,8 @@ def fetch(
 ) -> None:
     """Bring a run's recording home from a rig, and write its summary and report. Exits as `run` does."""
     with interruptible() as interrupted:
-        from railhil_lab import results
         from railhil_lab.cli import outcome, terminal
+        from railhil_lab.running import results
 
         with terminal.progress_line(f"Fetching {run_id or 'the newest run'} from {rig}", quiet=as_json) as show:
             result, folder = results.fetch(rig, run_id, out, overwrite=overwrite, interrupted=interrupted, tell=show)
@@ -70,8 +70,8 @@ def report(
     as_json: AsJson = False,
 ) -> None:
     """Score a recording that is already here, and write its summary and report. Exits as `run` does."""
-    from railhil_lab import results
     from railhil_lab.cli import outcome
+    from railhil_lab.running import results
 
     result, written = results.rescore(folder, out, overwrite=overwrite)
     outcome.show(result, written, as_json=as_json)

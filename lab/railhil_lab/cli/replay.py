@@ -28,10 +28,10 @@ def replay(
     """
     from railhil.errors import InputError
     from railhil.model.loading import parse_scenario
-    from railhil_lab import laws
-    from railhil_lab.evidence import INCOMPLETE
     from railhil_lab.recording import Recording
-    from railhil_lab.replay import replay as replayed
+    from railhil_lab.recording.evidence import INCOMPLETE
+    from railhil_lab.recording.replay import replay as replayed
+    from railhil_lab.running import laws
 
     if not math.isfinite(tolerance):
         raise InputError(f"--tolerance {tolerance}: should be a number such as 1e-9")

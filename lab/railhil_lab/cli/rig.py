@@ -23,7 +23,7 @@ from railhil_lab.cli.options import (
     Secrets,
     ServiceRedis,
 )
-from railhil_lab.interrupts import interruptible
+from railhil_lab.running.interrupts import interruptible
 from railhil_services.runtime.options import DEFAULT_REDIS, DEFAULT_RIG, FREE_PORT, RECORDINGS_LIMIT, SERVICES, Options
 
 if TYPE_CHECKING:
@@ -48,8 +48,8 @@ def up(
 ) -> None:
     """Keep a rig up on this machine until Ctrl-C. A service that dies, or a law that hangs, is started again."""
     with interruptible() as interrupted:
-        from railhil_lab import laws
         from railhil_lab.cluster.local import LocalCluster
+        from railhil_lab.running import laws
 
         cluster = LocalCluster(
             recordings,

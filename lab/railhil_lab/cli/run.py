@@ -18,10 +18,10 @@ from railhil_lab.cli.options import (
     RunningRig,
     ScenarioName,
 )
-from railhil_lab.interrupts import interruptible
+from railhil_lab.running.interrupts import interruptible
 
 if TYPE_CHECKING:
-    from railhil_lab.runner import Progress
+    from railhil_lab.running.runner import Progress
 
 app = typer.Typer()
 
@@ -50,9 +50,9 @@ def run(
 
         resolved = load_scenario(scenario, overrides or ())
 
-        from railhil_lab import laws
         from railhil_lab.cli import outcome, terminal
-        from railhil_lab.runner import Runner
+        from railhil_lab.running import laws
+        from railhil_lab.running.runner import Runner
 
         own = laws.from_options(law or ())
         if interrupted():

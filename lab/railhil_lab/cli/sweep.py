@@ -49,8 +49,8 @@ def sweep(
 ) -> None:
     """Run a grid or a Monte Carlo campaign. The same command resumes it."""
     from railhil_lab.cli import terminal
-    from railhil_lab.folders import RUNS
-    from railhil_lab.interrupts import interruptible
+    from railhil_lab.running.folders import RUNS
+    from railhil_lab.running.interrupts import interruptible
     from railhil_lab.sweep import definition, journal, parameters, results, running
     from railhil_lab.sweep.records import ranking
 

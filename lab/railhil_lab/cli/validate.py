@@ -21,7 +21,7 @@ def validate(
     """Run the published experiments, and print each paper's figure beside ours. Exits with 1 if a target is missed."""
     from railhil_lab import validation
     from railhil_lab.cli import terminal
-    from railhil_lab.folders import result_folder
+    from railhil_lab.running.folders import result_folder
 
     with (
         result_folder(out, "validation", (_PAGE, _DATA), overwrite) as (folder, workspace),

@@ -9,7 +9,7 @@ from pathlib import Path
 from railhil.errors import InputError
 from railhil.model.scenario import Scenario
 from railhil_lab.export.signals import Table
-from railhil_lab.ticks import Item
+from railhil_lab.recording.ticks import Item
 
 
 class Format(Enum):

@@ -15,7 +15,7 @@ from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
 from railhil.model.train import Train
 from railhil.model.units import KMH
-from railhil_lab.ticks import Item, Tick
+from railhil_lab.recording.ticks import Item, Tick
 
 _SIZE_IN_SI = {"km/h": KMH, "kN": 1e3, "kPa": 1e3, "permille": 1e-3, "t": 1e3, "ms": 1e-3}
 _VALUES_AT_A_TIME = 100_000

@@ -11,15 +11,15 @@ from railhil.errors import InputError
 from railhil.frames import BrakeApplication, Estimate, Floats
 from railhil.model.control import EstimatorSettings
 from railhil.model.layout import Layout
-from railhil_lab.evidence import Evidence
 from railhil_lab.logs.log import Log
 from railhil_lab.logs.motion import Motion, integrated_speed, samples, stretches
 from railhil_lab.logs.plausibility import doubts_about, lost_resolution
 from railhil_lab.logs.screening.accelerometers import reversed_accelerometers
 from railhil_lab.logs.screening.gauges import reversed_gauges
 from railhil_lab.recording import Recording
+from railhil_lab.recording.evidence import Evidence
+from railhil_lab.recording.ticks import Tick
 from railhil_lab.scoring.brakes import faulty_cars
-from railhil_lab.ticks import Tick
 
 _MOST_HISTORIES = 10
 _COARSEST = 0.11  # s between the ticks of a recording

@@ -6,12 +6,12 @@ import shutil
 from pathlib import Path
 
 from railhil.errors import InputError
-from railhil_lab.folders import RUNS
 from railhil_lab.programme import junit, page, running
 from railhil_lab.programme.changes import earlier_result
 from railhil_lab.programme.definition import Plan, UnitTest
 from railhil_lab.programme.judging import Summary
 from railhil_lab.report.page import PLOTLY
+from railhil_lab.running.folders import RUNS
 from railhil_lab.sweep import journal
 
 JUNIT = "junit.xml"

@@ -5,7 +5,7 @@ from pathlib import Path
 from railhil.model.expectations import METRICS
 from railhil_lab.programme.judging import BY_KEY, JudgedRun, Judgement, Summary
 from railhil_lab.report.page import Cell, Section, Table, write_page
-from railhil_lab.results import REPORT
+from railhil_lab.running.results import REPORT
 
 
 def write(path: Path, summary: Summary) -> None:

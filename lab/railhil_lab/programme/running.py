@@ -12,8 +12,8 @@ from railhil.model.scenario import Scenario
 from railhil_lab.programme.definition import Plan
 from railhil_lab.report import write_report
 from railhil_lab.report.page import PLOTLY, plotly_script
-from railhil_lab.results import REPORT, SUMMARY, summary_text
-from railhil_lab.runner import Runner
+from railhil_lab.running.results import REPORT, SUMMARY, summary_text
+from railhil_lab.running.runner import Runner
 from railhil_lab.scoring.result import Result
 from railhil_lab.sweep.records import Record
 from railhil_lab.sweep.running import record_of
@@ -90,7 +90,7 @@ def _with_limits(plan: Plan, number: int, done: dict[int, Record]) -> Scenario:
 
 def _run_inline(job: _Job) -> Record:
     """No recording is kept, because the scenario and its seed give the same run again."""
-    from railhil_lab.inline import run_inline  # only workers need the twin
+    from railhil_lab.simulation.inline import run_inline  # only workers need the twin
 
     scenario = parse_scenario(job.scenario)
     result = Result(scenario, "inline", run_inline(scenario, own=job.laws), keep=_PLOTTED_TICKS)

@@ -15,8 +15,8 @@ from railhil.model.scenario import Scenario
 from railhil.truth import Truth
 from railhil.v1 import frames_pb2 as pb
 from railhil.wire import from_message
-from railhil_lab.container import Damage, Frame, begins_as_mcap, frames_in
-from railhil_lab.ticks import Ending, Happening, Item, Tick
+from railhil_lab.recording.container import Damage, Frame, begins_as_mcap, frames_in
+from railhil_lab.recording.ticks import Ending, Happening, Item, Tick
 from railhil_services.runtime.streams import READ_AS
 
 RECORDING = "run.mcap"

@@ -8,9 +8,9 @@ from railhil.frames import Event
 from railhil.model.scenario import Scenario
 from railhil.v1 import frames_pb2 as pb
 from railhil.wire import Encoder
-from railhil_lab.container import Damage, Frame, frames_in
+from railhil_lab.recording.container import Damage, Frame, frames_in
 from railhil_lab.recording.reading import DAMAGE, after, announcement
-from railhil_lab.ticks import Ending, Happening, Item, Tick
+from railhil_lab.recording.ticks import Ending, Happening, Item, Tick
 from railhil_services.recorder.file import RecordingFile
 from railhil_services.recorder.sieve import with_omitted
 from railhil_services.recorder.thinning import Thinner

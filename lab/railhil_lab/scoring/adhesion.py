@@ -11,11 +11,11 @@ from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
 from railhil.model.units import KMH
 from railhil.truth import Truth
+from railhil_lab.recording.ticks import Tick
 from railhil_lab.scoring.peaks import SURELY_HELD, RailPeaks
 from railhil_lab.scoring.release import ReleaseScorer
 from railhil_lab.scoring.spells import BATCH
 from railhil_lab.scoring.wheels import WheelScorer
-from railhil_lab.ticks import Tick
 from railhil_services.recorder.wheels import SAMPLE_TIME
 
 _COUNTS_ABOVE = 5 * KMH

@@ -6,8 +6,8 @@ import numpy as np
 
 from railhil.frames import State
 from railhil.model.layout import Layout
-from railhil_lab.ticks import Tick
-from railhil_services.watchdog import AT_REST, WATCHDOG_TIME
+from railhil_lab.recording.ticks import Tick
+from railhil_services.safety.watchdog import AT_REST, WATCHDOG_TIME
 
 _NEEDS_TRUTH = (
     "air_used_m3",

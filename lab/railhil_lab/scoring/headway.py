@@ -1,7 +1,7 @@
 """Whether the train went where the driver meant it to: rollback, and pulling in vain."""
 
 from railhil.frames import Demand
-from railhil_services.watchdog import AT_REST
+from railhil_services.safety.watchdog import AT_REST
 
 _HEADWAY = 0.1  # m; less is only the couplers' slack
 

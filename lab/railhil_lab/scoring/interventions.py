@@ -3,7 +3,7 @@
 import numpy as np
 
 from railhil.frames import Ints
-from railhil_lab.ticks import Tick
+from railhil_lab.recording.ticks import Tick
 
 
 class InterventionScorer:

@@ -8,7 +8,7 @@ import numpy as np
 from railhil.frames import Demand
 from railhil.model.route import Route
 from railhil.truth import Truth
-from railhil_services.watchdog import AT_REST
+from railhil_services.safety.watchdog import AT_REST
 
 # A journey has many brake applications, and these figures are about a single one.
 _OF_ONE_STOP = ("stop_distance_m", "stop_time_s", "planned_distance_m", "distance_error_pct")

@@ -14,6 +14,7 @@ from railhil.model.faults import Fault
 from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
 from railhil.model.signals import BOARDS_IN_CONTROL
+from railhil_lab.recording.ticks import Ending, Happening, Item, Tick
 from railhil_lab.scoring import brakes
 from railhil_lab.scoring.adhesion import AdhesionScorer
 from railhil_lab.scoring.coverage import Coverage
@@ -33,9 +34,8 @@ from railhil_lab.scoring.trace import Trace
 from railhil_lab.scoring.traction import TractionScorer
 from railhil_lab.scoring.warnings import warnings_of
 from railhil_lab.scoring.wheels import WheelScorer
-from railhil_lab.ticks import Ending, Happening, Item, Tick
 from railhil_services.recorder.sensed import as_sensed
-from railhil_services.watchdog import AT_REST
+from railhil_services.safety.watchdog import AT_REST
 
 SUMMARY_FORMAT = 1
 _TRACED_AXLE_TICKS = 250_000

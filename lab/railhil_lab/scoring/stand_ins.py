@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from railhil_lab.ticks import Tick
+from railhil_lab.recording.ticks import Tick
 
 
 def stand_ins(before: Tick, kept: Tick) -> Iterator[Tick]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from railhil.frames import Demand
 from railhil.model.train import Train
-from railhil_services.watchdog import AT_REST
+from railhil_services.safety.watchdog import AT_REST
 
 
 class StopScorer:

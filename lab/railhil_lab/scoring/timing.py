@@ -11,7 +11,7 @@ from railhil.control.roles import CONTROLLERS
 from railhil.frames import Floats, Timing
 from railhil.model.scenario import Scenario
 from railhil_lab.scoring.fail_safes import FailSafeScorer
-from railhil_services.watchdog import WATCHDOG_TIME
+from railhil_services.safety.watchdog import WATCHDOG_TIME
 
 ON_TIME, DEGRADED, NOT_REAL_TIME = "on time", "degraded", "not real time"
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from railhil.frames import Floats
-from railhil_lab.ticks import Tick
+from railhil_lab.recording.ticks import Tick
 
 
 class Trace:

@@ -11,7 +11,7 @@ from railhil.control.custom import OUTSIDE
 from railhil.control.roles import check_fmus_fit, check_law
 from railhil.errors import InputError, SpellingError
 from railhil.model.loading import key_of, load_scenario
-from railhil_lab import laws
+from railhil_lab.running import laws
 from railhil_lab.sweep.campaign import Campaign
 from railhil_lab.sweep.contents import lasting_text
 from railhil_lab.sweep.parameters import Parameter

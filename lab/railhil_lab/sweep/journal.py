@@ -13,7 +13,7 @@ from pydantic import ValidationError
 from railhil.errors import InputError
 from railhil.model.document import MAX_BYTES
 from railhil.model.text import read_text
-from railhil_lab.folders import lock
+from railhil_lab.running.folders import lock
 from railhil_lab.sweep.campaign import Campaign
 from railhil_lab.sweep.definition import Sweep
 from railhil_lab.sweep.records import Record

@@ -34,7 +34,7 @@ def run_shard(
 
 
 def _run_case(sweep: Sweep, number: int) -> Record:
-    from railhil_lab.inline import run_inline  # only workers need the twin
+    from railhil_lab.simulation.inline import run_inline  # only workers need the twin
 
     try:
         scenario = load_scenario(sweep.scenario, sweep.settings(sweep.values(number)))

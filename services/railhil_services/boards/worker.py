@@ -11,7 +11,7 @@ from railhil_services.boards.driver import BadFrame, BoardError, SecondWriter, W
 from railhil_services.boards.pulse import Pulse
 from railhil_services.boards.routing import position
 from railhil_services.runtime import scheduling
-from railhil_services.watchdog import WATCHDOG_TIME
+from railhil_services.safety.watchdog import WATCHDOG_TIME
 
 _CYCLE = 0.015  # s, when no tick sets the pace
 _REDIAL = 0.05  # s

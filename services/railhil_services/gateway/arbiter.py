@@ -7,9 +7,9 @@ import numpy as np
 
 from railhil.frames import APPLY, VENT, Applied, Demand, Event, Floats, State
 from railhil.model.layout import Layout
-from railhil_services.emergency import EmergencyBrake
 from railhil_services.gateway.ranges import within
 from railhil_services.gateway.units import Answer, Command, Unit
+from railhil_services.safety.emergency import EmergencyBrake
 
 LOST_AFTER_TICKS = 5  # unless the arbiter is told otherwise
 UNITS = "units"

@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator
 from typing import Protocol
 
-from railhil_services.watchdog import WATCHDOG_TIME
+from railhil_services.safety.watchdog import WATCHDOG_TIME
 
 COMMAND_WINDOW, _SENSOR_GRACE = 0.7, 0.2  # of a period
 # The last of the wait is spun. A sleeper wakes late, and may then have to win the interpreter back from a scrape.

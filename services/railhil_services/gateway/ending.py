@@ -6,7 +6,7 @@ from railhil.frames import Demand, TrueMotion
 from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
 from railhil.model.units import KMH
-from railhil_services.watchdog import AT_REST
+from railhil_services.safety.watchdog import AT_REST
 
 _SETTLING_TIME = 1.0  # s at rest before a run counts as stopped
 _HEADWAY = 0.1  # m; a train that has not gained this much has not got anywhere

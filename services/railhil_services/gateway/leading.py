@@ -6,7 +6,7 @@ import numpy as np
 
 from railhil.frames import Sensors
 from railhil.model.layout import Layout
-from railhil_services.coasting import coasting_sensors
+from railhil_services.runtime.coasting import coasting_sensors
 
 _STEADY_TIME = 0.5  # s at the final speed, for the unit's filters to settle
 

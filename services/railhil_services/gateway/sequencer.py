@@ -18,7 +18,7 @@ from railhil_services.gateway.commands import Commands, lost_after
 from railhil_services.gateway.ending import DeadEnd, Rest, last_tick
 from railhil_services.gateway.train_driver import TrainDriver
 from railhil_services.gateway.units import Answer
-from railhil_services.watchdog import AT_REST
+from railhil_services.safety.watchdog import AT_REST
 
 _LONGEST_RUN_OUT = 60.0  # s
 

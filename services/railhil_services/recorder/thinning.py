@@ -19,7 +19,7 @@ from railhil.truth import Truth
 from railhil_services.recorder.sensed import as_sensed
 from railhil_services.recorder.ticks import Tick
 from railhil_services.recorder.wheels import MOVING, SAMPLE_TIME, Wheels
-from railhil_services.watchdog import AT_REST
+from railhil_services.safety.watchdog import AT_REST
 
 _BATCH_TIME = 0.5  # s. Of the ticks that raise a peak within it, only the highest is kept.
 _BUILD_UP_STEP = 0.01  # m/s2

@@ -6,8 +6,8 @@ from railhil.model.control import Nominal
 from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
 from railhil.wire import LazyState, encode
-from railhil_services.coasting import coasting_sensors
 from railhil_services.runtime import streams
+from railhil_services.runtime.coasting import coasting_sensors
 
 _SPEED = 10.0  # m/s
 _DEMANDS = (Demand(), Demand(brake=0.5), Demand(traction=0.5)) * 2

@@ -9,6 +9,10 @@ from railhil_twin import Twin
 from support.twin_bench import MOTOR, build, drive, scenario, stop_distance, train
 
 
+def integration_step(twin):
+    return float(twin._world["step"][0])
+
+
 def uneven_train():
     rigging = {"cylinders": 4, "piston_diameter": "0.2 m", "lever_ratio": 4}
     car = {"bogie_spacing": "14 m", "brake": {"rigging": rigging}, "resistance": {"linear": "0.0004 1/s"}}
@@ -34,15 +38,15 @@ def test_a_stop_agrees_with_scipy(rail, speed, permille):
 def test_halving_the_step_barely_moves_the_stop(rail):
     case = scenario(speed=10 if rail == "leaves" else 27.8, rail=rail)
     usual = Twin(case)
-    fine = Twin(case, longest_step=usual.integration_step / 2)
-    assert fine.integration_step == pytest.approx(usual.integration_step / 2)
+    fine = Twin(case, longest_step=integration_step(usual) / 2)
+    assert integration_step(fine) == pytest.approx(integration_step(usual) / 2)
     change = stop_distance(usual, 350e3) / stop_distance(fine, 350e3) - 1
-    print(f"half of {usual.integration_step * 1000:.2f} ms, {rail}: {change:+.4%}")
+    print(f"half of {integration_step(usual) * 1000:.2f} ms, {rail}: {change:+.4%}")
     assert abs(change) < 1e-3
 
 
 def test_a_step_too_long_for_the_couplers_is_not_taken():
-    assert Twin(scenario(), longest_step=1.0).integration_step == Twin(scenario()).integration_step
+    assert integration_step(Twin(scenario(), longest_step=1.0)) == integration_step(Twin(scenario()))
 
 
 @pytest.mark.parametrize("rail", ["dry", "leaves"])

@@ -72,10 +72,6 @@ class Twin:
     def tick(self) -> int:
         return int(self._world["tick"][0])
 
-    @property
-    def integration_step(self) -> float:
-        return float(self._world["step"][0])
-
     def step(self, applied: Applied) -> None:
         """Advance by one period."""
         fits = self.layout.axles == len(applied.cylinder_demand) == len(applied.valve) == len(applied.traction_torque)

@@ -17,6 +17,7 @@ with interruptible() as _interrupted_at_once:  # Ctrl-C in an import would end i
         console,
         estimate,
         files,
+        grouping,
         pipes,
         programme,
         recovery,
@@ -30,6 +31,7 @@ with interruptible() as _interrupted_at_once:  # Ctrl-C in an import would end i
 BAD_INPUT, RIG_FAILED, INTERRUPTED, PIPE_CLOSED = 2, 3, 130, 141
 
 app = typer.Typer(
+    cls=grouping.ByTask,
     help="A hardware-in-the-loop rig for a train's brake and traction controllers.",
     epilog="Exit status: 0 passed, 1 an expectation failed, 2 bad input, 3 the rig failed.",
     no_args_is_help=True,

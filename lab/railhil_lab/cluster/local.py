@@ -62,7 +62,7 @@ class LocalCluster:
         self.name = name or f"local-{token_hex(4)}"
         given = Options(role="gateway", rig=self.name, recordings=self.recordings, **options)
         self._credentials = Credentials.load(given.secrets) if given.secrets else Credentials()
-        self._emulate = emulate
+        self.emulated = emulate
         ports: list[int] = []
         if given.io is not None:
             plan = load_plan(given.io)  # here, so that a mistake in it is bad input and not a failed service
@@ -97,7 +97,7 @@ class LocalCluster:
             cleanup.callback(self.registry.close)
             cleanup.callback(self._stop_services)
             cleanup.callback(self.cores.keep_awake, False)
-            if self._emulate is not None:
+            if self.emulated is not None:
                 self.start(BOARDS)
             for role in sorted(SERVICES, key=lambda role: role != "plant"):  # the slowest first
                 self.start(role)
@@ -121,15 +121,6 @@ class LocalCluster:
         self.children[role] = child
         self._started.append(child)
         return child
-
-    def replace_boards(self, scenario: Scenario) -> None:
-        """New emulated boards, with this scenario's train in its starting state."""
-        self.children[BOARDS].kill()
-        with self.client() as client:
-            while not all(board.problem for board in client.status().boards):  # or the old ones would pass for ready
-                time.sleep(0.02)
-        self._emulate = scenario
-        self._wait_for_boards(self.start(BOARDS), time.monotonic() + _PATIENCE)
 
     def revive(self) -> dict[str, str]:
         """Start again whatever has ended. Returns why each had ended, by name."""
@@ -208,9 +199,9 @@ class LocalCluster:
 
     def _command(self, role: str) -> list[str]:
         """Empty for railhil's own services, which the launcher starts."""
-        if role == BOARDS and self._emulate is not None:
+        if role == BOARDS and self.emulated is not None:
             scenario = self.folder / "boards.json"
-            scenario.write_text(self._emulate.to_json(), encoding="utf-8")
+            scenario.write_text(self.emulated.to_json(), encoding="utf-8")
             arguments = self._gateway.io, scenario, *self._gateway.emulated_ports
             return [sys.executable, "-P", "-m", "railhil_services.boards", *map(str, arguments)]
         if not self._is_outside(role):

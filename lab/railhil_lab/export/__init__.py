@@ -29,10 +29,6 @@ def format_of(path: Path) -> Format:
         ) from None
 
 
-def export_csv(items: Iterable[Item], scenario: Scenario, path: Path) -> None:
-    write(items, scenario, Path(path), Format.CSV)
-
-
 def write(items: Iterable[Item], scenario: Scenario, path: Path, kind: Format) -> None:
     """A file at `path` is replaced only once the new one is complete."""
     try:

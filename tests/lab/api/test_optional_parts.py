@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from railhil_lab.api import APPLY, Rig, SlideCommand
-from railhil_lab.export import export_csv
+from railhil_lab.export import Format, write
 from railhil_lab.recording import Recording
 from railhil_lab.recording.replay import replay
 from railhil_lab.recording.ticks import Tick
@@ -83,7 +83,7 @@ def test_replay_compares_the_call(fitted, law, expected):
 def test_the_export_gains_columns_only_with_the_parts(fitted, plain, tmp_path):
     rows = []
     for recording in (Recording(plain.folder), Recording(fitted.folder)):
-        export_csv(recording.items(), recording.scenario, tmp_path / "run.csv")
+        write(recording.items(), recording.scenario, tmp_path / "run.csv", Format.CSV)
         rows.append(list(csv.DictReader((tmp_path / "run.csv").read_text().splitlines()))[100])
     before, after = rows
     assert list(before)[-1] == "late"

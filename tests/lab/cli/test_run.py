@@ -2,17 +2,19 @@
 
 import csv
 import json
+import re
 import signal
 import subprocess
 
 import psutil
 import pytest
+import typer
 from google.protobuf import descriptor_pb2, descriptor_pool, message_factory
 from mcap.reader import make_reader
 
 from railhil.model.loading import load_scenario, parse_scenario
 from railhil.v1.services_pb2 import GetStatusResponse
-from railhil_lab.cli import rig
+from railhil_lab.cli import app, rig
 from railhil_lab.recording import Recording
 from railhil_lab.scoring.result import Result
 from railhil_services.runtime import link
@@ -143,3 +145,8 @@ def test_the_report_tells_of_a_killed_service(tmp_path):
     assert process.returncode == 3
     assert "the deceleration service was lost" in output
     assert "applied open loop" in (tmp_path / "out" / "report.html").read_text()
+
+
+def test_the_help_has_every_command_under_one_task():
+    listed = [line.split()[0] for line in railhil("--help").stdout.splitlines() if re.match(r"  [a-z]+  ", line)]
+    assert sorted(listed) == sorted(typer.main.get_command(app).commands)

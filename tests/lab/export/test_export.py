@@ -10,7 +10,7 @@ from typer.testing import CliRunner
 from railhil.errors import InputError
 from railhil.model.loading import load_scenario
 from railhil_lab.cli import app
-from railhil_lab.export import Format, export_csv, write
+from railhil_lab.export import Format, write
 from railhil_lab.export.as_csv import as_text
 from railhil_lab.recording import Recording, recorded
 from railhil_lab.recording.ticks import Ending, Tick
@@ -28,7 +28,7 @@ def ticks(scenario):
 
 
 def exported(items, scenario, folder):
-    export_csv(items, scenario, folder / "run.csv")
+    write(items, scenario, folder / "run.csv", Format.CSV)
     with (folder / "run.csv").open(newline="") as file:
         return list(csv.DictReader(file))
 
@@ -162,4 +162,4 @@ def test_an_interrupted_export_keeps_the_old_file(scenario, ticks, tmp_path, kin
 def test_an_unwritable_path_is_bad_input(scenario, tmp_path, name):
     (tmp_path / "file").touch()
     with pytest.raises(InputError, match=str(tmp_path / name)):
-        export_csv([], scenario, tmp_path / name)
+        write([], scenario, tmp_path / name, Format.CSV)

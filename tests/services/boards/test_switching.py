@@ -32,7 +32,11 @@ def fresh_board(bench, overrides):
     bench.client.reset()
     bench.client.arm(False)
     bench.client.switch("twin")
-    bench.cluster.replace_boards(load_scenario("service-stop", overrides))
+    bench.cluster.children[BOARDS].kill()
+    eventually(lambda: bench.client.status().boards[0].problem)  # or the old one would pass for ready
+    bench.cluster.emulated = load_scenario("service-stop", overrides)
+    bench.cluster.start(BOARDS)
+    eventually(lambda: not bench.client.status().boards[0].problem, patience=180)
 
 
 def armed(bench, overrides, source):

@@ -79,7 +79,8 @@ def to_message(frame: Any) -> Any:
 
 def from_message(frame_type: type[Frame], message: Any) -> Frame:
     """From either kind of message. Given a frame instead, it makes a copy whose fields have their declared types."""
-    return typing.cast(Frame, _reader(frame_type)(message))
+    frame: Frame = _reader(frame_type)(message)
+    return frame
 
 
 class LazyState(State):

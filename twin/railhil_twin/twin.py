@@ -50,6 +50,7 @@ class Twin:
         self._start = scenario.start_position
         self._balises = scenario.route().balises() if scenario.driver == "fastest" else iter(())
         self._next_balise = next(self._balises, math.inf)
+        self._ticks = self._world["tick"]
         self._travel = self._cars["travel"]
         self._readings, self._rows = readings.rows(layout.axles, layout.cars)
         self._imposed = False
@@ -70,7 +71,7 @@ class Twin:
 
     @property
     def tick(self) -> int:
-        return int(self._world["tick"][0])
+        return self._ticks.item()
 
     def step(self, applied: Applied) -> None:
         """Advance by one period."""

@@ -13,7 +13,7 @@ from railhil_services.boards.emulated_units import SlideUnit
 
 _RATE, _CYCLE = 1000, 10
 _RATES = [f"control.{role}.rate={_RATE / _CYCLE} Hz" for role in CONTROLLERS]
-_MAP, _AXLES, _RESOLUTION = "hybrid-6car", 8, 0.01 / 3.6  # the map's unit has the first axles, in counts of m/s
+_MAP, _AXLES, _RESOLUTION = "slide-unit-6car", 8, 0.01 / 3.6  # the map's unit has the first axles, in counts of m/s
 _SLIDING = ["source=hybrid", "rail=leaves", "control.deceleration.regeneration=false", "driver=[{brake: 1 m/s2}]"]
 _LONGEST_SLIDE = 25.0  # s; the train is at rest soon after
 _CLEAR = 20  # ticks

@@ -26,6 +26,7 @@ class EmulatedBoard:
         self._in, self._out = Scaling(wiring.inputs), Scaling(wiring.outputs)
         self._to_wire, self._from_wire = Routing(wiring.inputs), Routing(wiring.outputs)
         self._gateway_life = position(wiring.outputs, "gateway_life")
+        self._board_life, self._flag = (position(wiring.inputs, name) for name in ("board_life", "watchdog_tripped"))
         self._steps = np.array([abs(channel.scale) for channel in wiring.outputs])
         if self._gateway_life is not None:
             self._steps[self._gateway_life] = np.inf
@@ -47,9 +48,10 @@ class EmulatedBoard:
             values, complaint = self._out.to_si(raw)
             if not complaint:
                 self._outputs, self._fed_at = values, now
-                safe = bool((np.abs(values - self._out.safe) <= 0.51 * self._steps).all())
-                self.tripped &= not safe
-                self.driven |= not safe
+                if self.tripped or not self.driven:
+                    safe = bool((np.abs(values - self._out.safe) <= 0.51 * self._steps).all())
+                    self.tripped &= not safe
+                    self.driven |= not safe
         self.tripped |= self._device.watchdog_expired or (
             self._fed_at is not None and now - self._fed_at > WATCHDOG_TIME
         )
@@ -65,8 +67,8 @@ class EmulatedBoard:
 
         values = np.zeros(len(self.wiring.inputs))
         self._to_wire.gather(arrays, values)
-        for signal, value in (("board_life", self._life_sent), ("watchdog_tripped", self.tripped)):
-            if (place := position(self.wiring.inputs, signal)) is not None:
+        for place, value in ((self._board_life, self._life_sent), (self._flag, self.tripped)):
+            if place is not None:
                 values[place] = value % self.wiring.inputs[place].life_modulus
         self._published = self._damaged(self._in.to_raw(np.where(np.isnan(values), 0.0, values)))
         self._delayed.append((now, self._published))

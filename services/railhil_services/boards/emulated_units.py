@@ -47,23 +47,34 @@ class EmulatedUnits:
         self._layout, self._period = layout, period
         self._watched = np.unique([c.index - 1 for c in outputs if c.signal == "twin_wheel_speed"]).astype(np.int64)
         self._slide = SlideUnit(len(self._watched), period)
+        self._requests = {channel.signal for board in boards for channel in board.inputs}
         self._pull = np.zeros(layout.axles)  # share of the motor's full force
 
     def step(self, arrays: Arrays) -> None:
+        speed = np.abs(arrays["twin_wheel_speed"][self._watched])
+        self._protect(arrays, speed)
+        if "cylinder_request" in self._requests:
+            self._brake(arrays)
+        if "traction_request" in self._requests:
+            self._drive(arrays, speed)
+
+    def _protect(self, arrays: Arrays, speed: Floats) -> None:
+        valve = arrays["valve_request"]
+        if len(self._watched):
+            valve[:] = APPLY
+            valve[self._watched] = self._slide.step(speed)
+        arrays["hold_request"][:], arrays["vent_request"][:] = valve >= HOLD, valve == VENT
+        arrays["sand_request"][:] = self._slide.calls_for_sand
+
+    def _brake(self, arrays: Arrays) -> None:
         layout, weighed = self._layout, arrays["twin_car_mass"]
         mass = np.where(weighed > 0, weighed, layout.car_mass)
         arrays["cylinder_request"] = layout.open_loop_pressure(float(arrays["brake_demand"][0]), mass)
 
-        spinning, speed = np.zeros(layout.axles, dtype=bool), np.abs(arrays["twin_wheel_speed"][self._watched])
-        if len(self._watched):
-            arrays["valve_request"][:] = APPLY
-            arrays["valve_request"][self._watched] = self._slide.step(speed)
-            spinning[self._watched] = speed > speed.min() + _SPIN
-        valve = arrays["valve_request"]
-        arrays["hold_request"][:], arrays["vent_request"][:] = valve >= HOLD, valve == VENT
-        arrays["sand_request"][:] = self._slide.calls_for_sand
-
-        notch = float(arrays["traction_demand"][0])
+    def _drive(self, arrays: Arrays, speed: Floats) -> None:
+        layout, notch = self._layout, float(arrays["traction_demand"][0])
+        spinning = np.zeros(layout.axles, dtype=bool)
+        spinning[self._watched] = speed > speed.min(initial=np.inf) + _SPIN
         change = np.where(spinning, -self._period / _CUT_TIME, self._period / _RAMP_TIME)
         self._pull = np.clip(self._pull + change, 0.0, abs(notch))
         arrays["traction_request"] = np.sign(notch) * self._pull * layout.max_traction / layout.force_per_torque

@@ -212,7 +212,8 @@ class Conductor:
     def _watch_boards(self) -> None:
         """A lost board trips the run. It never hands it to the twin."""
         sequencer, hardware = self.sequencer, self._hardware
-        hardware.watch()
+        if hardware.workers:
+            hardware.watch()
         if self.sources.current == "twin":
             return
         if sequencer.tick - self._inbox.heard_at >= self._clock.patience_with_sensors:

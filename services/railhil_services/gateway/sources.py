@@ -106,7 +106,7 @@ class Sources:
 
     def _note_failed_sensors(self) -> None:
         for worker in self._hardware.workers:
-            for place in () if worker.inputs is None else np.flatnonzero(np.isnan(worker.inputs)):
+            for place in () if worker.inputs is None else np.isnan(worker.inputs).nonzero()[0]:
                 channel = worker.wiring.inputs[place]
                 used = channel.signal in self._measured and channel.signal not in REQUESTS
                 if used and channel.name not in self._failed:

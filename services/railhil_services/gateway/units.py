@@ -33,6 +33,7 @@ class Unit:
         self.role = role
         self.axles: Bools = np.logical_or.reduce(list(mapped.values()))
         self._board, self._mapped = board, mapped
+        self._numbers = np.flatnonzero(self.axles) + 1
         self._heard: tuple[bytes, Command] = b"", {}
         self._asked_at: int | None = None
         self._was_asked = False
@@ -74,7 +75,7 @@ class Unit:
         self._was_asked = asked
 
     def status(self) -> UnitStatus:
-        return UnitStatus(self._board, self.role, np.flatnonzero(self.axles) + 1, self._reaction_time)
+        return UnitStatus(self._board, self.role, self._numbers, self._reaction_time)
 
     def _call_and_answer(self, state: State, command: Command) -> tuple[bool, bool]:
         ours = {name: values[self.axles] for name, values in command.items()}

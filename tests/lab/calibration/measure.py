@@ -1,4 +1,4 @@
-"""Measures the figures in docs/calibration.md: `PYTHONPATH=tests python tests/calibration/measure.py`."""
+"""Measures the figures in docs/calibration.md: `PYTHONPATH=tests python tests/lab/calibration/measure.py`."""
 
 import tempfile
 from pathlib import Path

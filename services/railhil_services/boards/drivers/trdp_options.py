@@ -30,6 +30,7 @@ def _numeric(host: str) -> IPv4Address | None:
         return None
 
 
+@lru_cache(maxsize=256)  # it is asked of every frame
 def is_group(host: str) -> bool:
     return (address := _numeric(host)) is not None and address.is_multicast
 

@@ -1,3 +1,4 @@
+import os
 import signal
 
 import pytest
@@ -11,6 +12,9 @@ STARTS_RIGS = "access api benchmark boards cli cluster console faults monitoring
 # A shell's background job ignores SIGINT, and so would every command that a test interrupts.
 if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
     signal.signal(signal.SIGINT, signal.default_int_handler)
+
+# Or a test's rig would depend on what earlier runs have found, and would leave its own finding behind.
+os.environ.setdefault("RAILHIL_KEEP_AWAKE", "1")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")

@@ -1,5 +1,6 @@
 """Each figure of speed and timing, measured beside its baseline in one run."""
 
+import contextlib
 import json
 import os
 import platform
@@ -7,6 +8,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from railhil_lab.benchmark import fmu, footprint, kilohertz, loop, speed
+from railhil_lab.benchmark.measure import settled_cores
 from railhil_lab.benchmark.rows import Figures, Row, Session
 from railhil_lab.cluster import awake
 from railhil_lab.report.page import Section, Table, write_page
@@ -29,6 +31,7 @@ PARTS: dict[str, Callable[[Session], Figures]] = {
     "fmu": fmu.fmu,
     "footprint": footprint.footprint,
 }
+_IN_REAL_TIME = {"timing", "kilohertz", "rate", "long-train"}
 
 
 def cells(row: Row) -> tuple[str, ...]:
@@ -39,13 +42,15 @@ def benchmark(out: Path, parts: Sequence[str], seconds: float, progress: Callabl
     """`seconds` is how long the loop's timing is watched. Other loops run for a tenth of it, from 2 to 10 s."""
     rows: list[Row] = []
     plots: list[Plot] = []
-    for part in parts:
-        progress(f"Measuring {part}")
-        found = PARTS[part](Session(out, seconds, min(max(seconds / 10, 2.0), 10.0)))
-        rows += found.rows
-        plots += found.plots
+    with settled_cores(out, progress) if _IN_REAL_TIME.intersection(parts) else contextlib.nullcontext():
+        kept_awake = awake.policy().value
+        for part in parts:
+            progress(f"Measuring {part}")
+            found = PARTS[part](Session(out, seconds, min(max(seconds / 10, 2.0), 10.0)))
+            rows += found.rows
+            plots += found.plots
     machine = f"{_processor()}, {len(os.sched_getaffinity(0))} cores, Python {platform.python_version()}"
-    machine += f"; cores kept awake {awake.policy().value}"
+    machine += f"; cores kept awake {kept_awake}"
     data = {"format": 1, "machine": machine, "rows": [row._asdict() for row in rows]}
     (out / DATA).write_text(json.dumps(data, indent=2) + "\n", encoding="utf-8")
     missed, targets = sum(row.met is False for row in rows), sum(row.met is not None for row in rows)

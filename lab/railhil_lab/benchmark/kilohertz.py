@@ -9,30 +9,26 @@ from railhil_lab.benchmark.measure import Loop, frame_sizes, recorded_ticks, rig
 from railhil_lab.benchmark.ring import Shape
 from railhil_lab.benchmark.rows import Figures, Row, Session, milliseconds
 from railhil_lab.running.runner import arm_when_healthy
-from railhil_services.boards.emulated_units import SlideUnit
 
 _RATE, _CYCLE = 1000, 10
 _RATES = [f"control.{role}.rate={_RATE / _CYCLE} Hz" for role in CONTROLLERS]
-_MAP, _AXLES, _RESOLUTION = "slide-unit-6car", 8, 0.01 / 3.6  # the map's unit has the first axles, in counts of m/s
-_SLIDING = ["source=hybrid", "rail=leaves", "control.deceleration.regeneration=false", "driver=[{brake: 1 m/s2}]"]
-_LONGEST_SLIDE = 25.0  # s; the train is at rest soon after
-_CLEAR = 20  # ticks
+_MAP, _AXLE = "slide-unit-6car", 1
+_BRAKE, _LONGEST_STOP = 0.8, 25.0  # m/s2, s
+_DIP_EVERY, _DIP_TIME = 0.1, 0.03  # s
 
 
 def kilohertz(session: Session) -> Figures:
     seconds = min(session.long, 60.0)
     with rig(session.workspace) as (cluster, client):
         ours = run_rig(cluster, client, working(seconds, _RATE, _RATES))
-        sizes, awake = frame_sizes(cluster), cluster.cores.awake
-    bare = run_ring(Shape(sizes, _RATE, seconds, lean=True, cycle=_CYCLE), awake=awake)
-    with_unit, delays = _with_unit(session, working(min(seconds, _LONGEST_SLIDE), _RATE, [*_RATES, *_SLIDING]))
+        sizes = frame_sizes(cluster)
+    bare = run_ring(Shape(sizes, _RATE, seconds, lean=True, cycle=_CYCLE))
+    with_unit, delays = _with_unit(session, _stop_with_dips(min(seconds, _LONGEST_STOP)))
 
     late, bare_late = ours.late_percent, bare.late_percent
-    worst = float(np.percentile(delays, 99)) if len(delays) else np.inf
+    worst = float(np.percentile(delays, 99, method="higher"))
     figure, target = "Late ticks: plant at 1 kHz, controllers at 100 Hz", "under 1 %, or twice the ring's"
-    reaction = (
-        f"median {milliseconds(float(np.median(delays)))}, of {len(delays)} slides" if len(delays) else "no slide"
-    )
+    reaction = f"median {milliseconds(float(np.median(delays)))}, of {len(delays)} dips"
     baseline, late_with_unit = f"{bare_late:.2f} %", with_unit.late_percent
     return Figures(
         [
@@ -49,30 +45,32 @@ def kilohertz(session: Session) -> Figures:
     )
 
 
+def _stop_with_dips(seconds: float) -> Scenario:
+    """One wheel's speed drops to zero again and again. Unlike a slide, that begins on a tick that is beyond doubt."""
+    faults = [
+        f"{{at: {at + later:.3f} s, speed_sensor: {{axle: {_AXLE}, mode: {mode}}}}}"
+        for at in np.arange(0.5, seconds, _DIP_EVERY)
+        for later, mode in ((0.0, "dead"), (_DIP_TIME, "healthy"))
+    ]
+    stop = [f"start.speed={_BRAKE * seconds + 1} m/s", "until=stopped", f"faults=[{', '.join(faults)}]"]
+    return working(seconds, _RATE, [*_RATES, "source=hybrid", *stop])
+
+
 def _with_unit(session: Session, scenario: Scenario) -> tuple[Loop, Floats]:
     with rig(session.workspace, io=_MAP, emulate=scenario) as (cluster, client):
         arm_when_healthy(client)
         loop = run_rig(cluster, client, scenario)
         rows = [
-            (tick.state.sensors.wheel_speed[:_AXLES], tick.actuation.applied.valve[:_AXLES])
+            (tick.state.sensors.wheel_speed[_AXLE - 1], tick.actuation.applied.valve[_AXLE - 1])
             for tick in recorded_ticks(cluster, client, client.status().run.run_id)
             if tick.state and tick.actuation
         ]
     speeds, valves = (np.array(column) for column in zip(*rows, strict=True))
-    return loop, reaction_times(speeds, valves, loop.started, scenario.period)
+    return loop, reaction_times(speeds, valves, loop.started)
 
 
-def reaction_times(speeds: Floats, valves: Floats, started: Floats, period: float) -> Floats:
-    """From the tick whose speeds make the unit's rule leave `apply`, to the tick that gives the plant that valve.
-
-    Only clear cases count: the rule had long applied, and then stays out of it. A valve that never follows is infinite.
-    """
-    unit = SlideUnit(speeds.shape[1], period)
-    ideal = np.array([unit.step(np.rint(row / _RESOLUTION) * _RESOLUTION) for row in speeds]) > APPLY
-    delays = []
-    for tick, axle in np.argwhere(ideal & ~np.roll(ideal, 1, axis=0)):
-        before, after = ideal[max(tick - _CLEAR, 0) : tick, axle], ideal[tick : tick + _CLEAR, axle]
-        if not before.any() and after.sum() == _CLEAR:
-            acted = np.flatnonzero(valves[tick:, axle] > APPLY)
-            delays.append(started[tick + acted[0]] - started[tick] if len(acted) else np.inf)
-    return np.array(delays)
+def reaction_times(speeds: Floats, valves: Floats, started: Floats) -> Floats:
+    """From the tick on which the speed drops to zero, to the one that gives the plant a valve that has left `apply`."""
+    dips = np.flatnonzero((speeds[1:] == 0) & (speeds[:-1] > 1)) + 1
+    acting = np.flatnonzero(np.diff(valves > APPLY, prepend=False) & (valves > APPLY))
+    return np.asarray(np.append(started[acting], np.inf)[np.searchsorted(acting, dips)] - started[dips])

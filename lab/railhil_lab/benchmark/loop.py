@@ -26,9 +26,9 @@ def timing(session: Session) -> Figures:
     with rig(session.workspace) as (cluster, client):
         with _watched(cluster, client):
             ours = run_rig(cluster, client, working(session.long))
-        sizes, awake = frame_sizes(cluster), cluster.cores.awake
-    bare = run_ring(Shape(sizes, 100, session.long), awake=awake)
-    sleeper = run_ring(Shape(None, 100, min(session.long, 60.0)), awake=awake)
+        sizes = frame_sizes(cluster)
+    bare = run_ring(Shape(sizes, 100, session.long))
+    sleeper = run_ring(Shape(None, 100, min(session.long, 60.0)))
     periods, bare_periods = np.diff(ours.started), np.diff(bare.started)
     mean, longest = float(periods.mean()), float(periods.max())
     drift = 100 * (mean / 0.01 - 1)
@@ -102,8 +102,8 @@ def _watched(cluster: LocalCluster, client: RigClient) -> Iterator[None]:
 def highest_rate(session: Session) -> Figures:
     with rig(session.workspace) as (cluster, client):
         ours, tried = _climb(lambda rate: run_rig(cluster, client, working(session.short, rate)))
-        sizes, awake = frame_sizes(cluster), cluster.cores.awake
-    bare, _ = _climb(lambda rate: run_ring(Shape(sizes, rate, session.short, lean=True), awake=awake))
+        sizes = frame_sizes(cluster)
+    bare, _ = _climb(lambda rate: run_ring(Shape(sizes, rate, session.short, lean=True)))
     return Figures([Row("Highest rate with under 1 % late", f"{ours} Hz", f"{bare} Hz", tried, "500 Hz", ours >= 500)])
 
 
@@ -127,8 +127,8 @@ def lockstep(session: Session) -> Figures:
         before = cpu_times(cluster)
         loop = run_rig(cluster, client, working(10 * session.short), "lockstep")
         ours, cpu = loop.rate, {name: (t - before[name]) / len(loop.started) for name, t in cpu_times(cluster).items()}
-        sizes, awake = frame_sizes(cluster), cluster.cores.awake
-    bare = run_ring(Shape(sizes, 0, session.short), awake=awake).rate
+        sizes = frame_sizes(cluster)
+    bare = run_ring(Shape(sizes, 0, session.short)).rate
     row = Row(
         "Lockstep",
         f"{ours:.0f} ticks/s",

@@ -6,7 +6,7 @@ import os
 import sys
 import tempfile
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ from railhil.model.scenario import Scenario
 from railhil.v1.frames_pb2 import PHASE_ENDED
 from railhil_lab.benchmark import ring
 from railhil_lab.client import RigClient
-from railhil_lab.cluster.awake import Spinners
+from railhil_lab.cluster import awake
 from railhil_lab.cluster.child import Child
 from railhil_lab.cluster.embedded import EmbeddedServer
 from railhil_lab.cluster.launcher import SERVICE_VARIABLES
@@ -34,6 +34,7 @@ RAILHIL = [sys.executable, "-m", "railhil_lab"]
 
 _CYCLE = 40.0  # s of the loop's scenario: half braking, half pulling
 _POLL = 0.5  # s
+_SETTLING_TIME, _SETTLING_RATE = 15.0, 200.0  # s, Hz
 
 
 class Loop(NamedTuple):
@@ -92,6 +93,22 @@ def run_rig(cluster: LocalCluster, client: RigClient, scenario: Scenario, clock:
     return Loop(started, jitters, latencies, sum(t.late for t in timings), stolen.sum(), int(late[stolen > 0].sum()))
 
 
+@contextlib.contextmanager
+def settled_cores(workspace: Path, progress: Callable[[str], None]) -> Iterator[None]:
+    """Lets a first run decide whether the cores are kept awake, and then holds the rig and its baselines to that."""
+    if awake.policy() is not awake.Policy.IF_IT_HELPS:
+        yield
+        return
+    progress("Finding out whether to keep the cores awake")
+    with rig(workspace) as (cluster, client):
+        run_rig(cluster, client, working(_SETTLING_TIME, _SETTLING_RATE))
+    os.environ[awake.AWAKE_VARIABLE] = str(int(awake.helped_lately()))
+    try:
+        yield
+    finally:
+        del os.environ[awake.AWAKE_VARIABLE]
+
+
 def recorded_ticks(cluster: LocalCluster, client: RigClient, run_id: str) -> Iterator[Tick]:
     with tempfile.TemporaryDirectory(dir=cluster.recordings) as folder:
         for path in client.download(run_id, Path(folder)):
@@ -115,8 +132,7 @@ def cpu_times(cluster: LocalCluster) -> dict[str, float]:
     return {child.name: int(Path(f"/proc/{child.pid}/schedstat").read_text().split()[0]) / 1e9 for child in children}
 
 
-def run_ring(shape: ring.Shape, *, awake: bool) -> Loop:
-    """`awake` is whether the rig had its cores kept awake, so that its baseline is treated alike."""
+def run_ring(shape: ring.Shape) -> Loop:
     command, numbers = [sys.executable, "-P", "-m", ring.__name__], [json.dumps(shape)]
     before = _stolen()
     with contextlib.ExitStack() as cleanup:
@@ -124,10 +140,9 @@ def run_ring(shape: ring.Shape, *, awake: bool) -> Loop:
         server = EmbeddedServer(folder)
         cleanup.callback(server.child.stop)
         server.keep_time(shape.rate > 0)
-        spinners = Spinners()
-        cleanup.callback(spinners.stop)
-        if awake:
-            spinners.start()
+        cores = awake.Cores()
+        cores.keep_awake(True)
+        cleanup.callback(cores.keep_awake, False)
         variables = SERVICE_VARIABLES | {REDIS_VARIABLE: server.quickest_url if shape.lean else server.url}
         for role in ring.HOPS if shape.sizes else ():
             cleanup.callback(Child.running(role, [*command, role, *numbers], folder / "followers.log", variables).kill)

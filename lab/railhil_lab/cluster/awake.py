@@ -4,9 +4,11 @@ The loop's processes sleep for most of a tick. A virtual machine's host gives a 
 take many milliseconds to give it back.
 """
 
+import contextlib
 import os
 import sys
 import threading
+import time
 from collections.abc import Callable
 from enum import Enum
 from pathlib import Path
@@ -18,6 +20,7 @@ from railhil_lab.cluster.waking import Waking
 AWAKE_VARIABLE = "RAILHIL_KEEP_AWAKE"
 _MOST_CORES = 8  # a larger machine is probably there for other work too
 _SPINNING = Path(__file__).with_name("spinning.py")
+_REMEMBERED = 24 * 3600.0  # s; hosts change
 _LOOK_TIME = 0.5  # s, which is also how often the gateway tells of its ticks
 
 
@@ -54,6 +57,25 @@ def _words(path: Path) -> list[str]:
         return []
 
 
+def helped_lately() -> bool:
+    """So that a short run need not find out anew."""
+    with contextlib.suppress(OSError, RuntimeError):  # the last, for a user without a home
+        return time.time() - _mark().stat().st_mtime < _REMEMBERED
+    return False
+
+
+def _remember(*, helps: bool) -> None:
+    with contextlib.suppress(OSError, RuntimeError):
+        _mark().unlink(missing_ok=True)
+        if helps:
+            _mark().parent.mkdir(parents=True, exist_ok=True)
+            _mark().touch()
+
+
+def _mark() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "railhil" / "keep-awake"
+
+
 class Spinners:
     """They end with the thread that started them."""
 
@@ -76,7 +98,7 @@ class Cores:
 
     def __init__(self, ticks_so_far: Callable[[], tuple[int, int]] = lambda: (0, 0)) -> None:
         self._policy, self._ticks_so_far = policy(), ticks_so_far
-        self._spinners, self._waking = Spinners(), Waking()
+        self._spinners, self._waking = Spinners(), Waking(choice=helped_lately())
         self._watcher: threading.Thread | None = None
         self._over = threading.Event()
 
@@ -101,9 +123,13 @@ class Cores:
 
     def _watch(self) -> None:
         ticks_before, late_before = self._ticks_so_far()
-        while not self._over.wait(_LOOK_TIME):
-            ticks, late = self._ticks_so_far()
+        while True:
+            (self._spinners.start if self._waking.awake else self._spinners.stop)()
+            if self._over.wait(_LOOK_TIME):
+                return
+            (ticks, late), choice = self._ticks_so_far(), self._waking.choice
             if ticks > ticks_before and late >= late_before:  # or a new run has begun
                 self._waking.look(ticks - ticks_before, late - late_before)
             ticks_before, late_before = ticks, late
-            (self._spinners.start if self._waking.awake else self._spinners.stop)()
+            if self._waking.choice != choice:
+                _remember(helps=not choice)

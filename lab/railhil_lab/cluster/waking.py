@@ -7,17 +7,15 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 # All assumed. A look is taken about twice a second.
-_WORTH_MENDING_TICKS, _WORTH_MENDING_SHARE = 5, 0.003
+_WORTH_MENDING_TICKS, _WORTH_MENDING_SHARE = 4, 0.002
 _LOOKS_ON_TRIAL = 6
-_MUST_LEAVE = 0.5  # of the late ticks, at most
-_LOOKS_UNTIL_DOUBT = 600  # hosts change
+_MUST_LEAVE = 0.5  # of the late ticks, at most, for two busy cores to be worth it
+_LONGEST_REST = 600  # looks
 
 
 class Stage(Enum):
-    ASLEEP = auto()  # until enough ticks are late
-    ON_TRIAL = auto()
-    AWAKE = auto()  # for as long as it helps
-    GIVEN_UP = auto()
+    WATCHING = auto()  # until enough ticks are late
+    TRYING_THE_OTHER = auto()
 
 
 @dataclass
@@ -32,31 +30,31 @@ class _Tally:
 
 
 class Waking:
-    def __init__(self) -> None:
-        self.stage = Stage.ASLEEP
-        self._tally, self._share_asleep = _Tally(), 0.0
+    """It keeps its `choice` until ticks are late, then tries the other way for some seconds, and takes the better."""
+
+    def __init__(self, *, choice: bool = False) -> None:
+        self.choice = choice
+        self._stage, self._tally, self._before = Stage.WATCHING, _Tally(), _Tally()
+        self._rest = 0  # looks before the next trial. It doubles with each, so that trials stay rare.
 
     @property
     def awake(self) -> bool:
-        return self.stage in (Stage.ON_TRIAL, Stage.AWAKE)
+        return self.choice != (self._stage is Stage.TRYING_THE_OTHER)
 
     def look(self, ticks: int, late: int) -> None:
         """Both since the last look."""
         tally = self._tally
         tally.looks, tally.ticks, tally.late = tally.looks + 1, tally.ticks + ticks, tally.late + late
-        if self.stage is Stage.ASLEEP:
-            self._share_asleep = tally.share
-        if (stage := self._next_stage()) is not self.stage or tally.looks >= _LOOKS_UNTIL_DOUBT:
-            self.stage, self._tally = stage, _Tally()
+        if self._stage is Stage.TRYING_THE_OTHER:
+            if tally.looks >= _LOOKS_ON_TRIAL:
+                awake, asleep = (self._before, tally) if self.choice else (tally, self._before)
+                self.choice = awake.share < _MUST_LEAVE * asleep.share
+                self._rest = min(max(2 * self._rest, 2 * _LOOKS_ON_TRIAL), _LONGEST_REST)
+                self._stage, self._tally = Stage.WATCHING, _Tally()
+        elif tally.looks >= self._rest and self._in_doubt(tally):
+            self._stage, self._before, self._tally = Stage.TRYING_THE_OTHER, tally, _Tally()
+        elif tally.looks >= _LONGEST_REST:
+            self._tally = _Tally()
 
-    def _next_stage(self) -> Stage:
-        tally = self._tally
-        many = tally.late >= _WORTH_MENDING_TICKS
-        helps = tally.share <= _MUST_LEAVE * self._share_asleep
-        if self.stage is Stage.ASLEEP:
-            return Stage.ON_TRIAL if many and tally.share >= _WORTH_MENDING_SHARE else Stage.ASLEEP
-        if self.stage is Stage.ON_TRIAL and tally.looks >= _LOOKS_ON_TRIAL:
-            return Stage.AWAKE if helps else Stage.GIVEN_UP
-        if self.stage is Stage.AWAKE and many and not helps:
-            return Stage.GIVEN_UP
-        return Stage.ASLEEP if tally.looks >= _LOOKS_UNTIL_DOUBT else self.stage
+    def _in_doubt(self, tally: _Tally) -> bool:
+        return tally.late >= _WORTH_MENDING_TICKS and tally.share >= _WORTH_MENDING_SHARE

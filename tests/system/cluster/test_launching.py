@@ -79,32 +79,40 @@ def test_cores_spin_only_on_a_virtual_machine_without_a_quota(tmp_path, monkeypa
 
 @pytest.mark.parametrize(
     ("asleep", "awake_", "share_awake"),
-    [(0.0005, 0.0005, 0), (0.0007, 0.003, 0), (0.03, 0.0005, 1), (0.01, 0.03, 0), (0.2, 0.2, 0)],
-    ids=["quiet", "rations CPU", "slow to wake", "rations CPU and is noisy", "overloaded"],
+    [(0.0007, 0.003, 0), (0.03, 0.0005, 1), (0.01, 0.03, 0), (0.2, 0.2, 0)],
+    ids=["rations CPU", "slow to wake", "rations CPU and is noisy", "overloaded"],
 )
-def test_cores_stay_awake_only_on_a_host_where_that_leaves_fewer_late_ticks(asleep, awake_, share_awake):
+@pytest.mark.parametrize("at_first", [False, True])
+def test_cores_stay_awake_only_on_a_host_where_that_leaves_fewer_late_ticks(asleep, awake_, share_awake, at_first):
     """An hour on a made-up host, whose ticks are late with these chances."""
-    chance, waking, looks = np.random.default_rng(1), Waking(), []
+    chance, waking, looks = np.random.default_rng(1), Waking(choice=at_first), []
     for _ in range(7200):
         waking.look(50, chance.binomial(50, awake_ if waking.awake else asleep))
         looks.append(waking.awake)
     assert np.mean(looks) == pytest.approx(share_awake, abs=0.1)
 
 
-def test_late_ticks_start_the_spinners_and_more_of_them_stop_them(monkeypatch):
+@pytest.mark.parametrize(
+    ("late_asleep", "late_awake", "states"), [(0, 0, [False]), (10, 10, [False, True, False]), (10, 0, [False, True])]
+)
+def test_spinners_are_tried_when_ticks_are_late_and_remembered_if_they_help(
+    monkeypatch, tmp_path, late_asleep, late_awake, states
+):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     monkeypatch.setattr(awake, "policy", lambda: awake.Policy.IF_IT_HELPS)
-    monkeypatch.setattr(awake, "_LOOK_TIME", 0.02)
-    counts, seen = itertools.count(), []
+    monkeypatch.setattr(awake, "_LOOK_TIME", 0.01)
+    seen = []
 
     def ticks_so_far():
-        seen.append(cores.awake)
-        return 50 * (look := next(counts)), 10 * look
+        seen.extend([cores.awake] * (len(seen) < 15))
+        return 50 * len(seen), sum(late_awake if state else late_asleep for state in seen)
 
     cores = awake.Cores(ticks_so_far)
     cores.keep_awake(True)
-    eventually(lambda: len(seen) > 12)
+    eventually(lambda: len(seen) == 15)
     cores.keep_awake(False)
-    assert [state for state, _ in itertools.groupby(seen)] == [False, True, False]
+    assert [state for state, _ in itertools.groupby(seen)] == states
+    assert awake.helped_lately() == states[-1] and not cores.awake
 
 
 def test_a_mistyped_choice_is_refused(monkeypatch):

@@ -196,6 +196,9 @@ class BrakeAsTested(Model):
     low_speed_rise: Annotated[u.Ratio, Field(ge=-3, le=5)] = 0.0  # share that it gains over the last of a stop
     force_slope: Annotated[u.Ratio, Field(ge=-1, le=1)] = 0.0  # about the power of the pressure that it goes by
     spring_pressure: u.Pressure = 0.0  # that the cylinders need before the shoes press
+    # The time to full service that the train's own brake controller allows. It counts only where a log's demand drives
+    # the twin: on the rig, the deceleration law has that job.
+    demand_ramp: u.Time = 0.0
     cars: dict[Count, Annotated[u.Ratio, Field(ge=0, le=10)]] = Field(default_factory=dict)  # a further factor each
 
 

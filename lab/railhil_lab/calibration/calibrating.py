@@ -76,7 +76,8 @@ def calibrate(train: Train, tests: Tests, progress: Callable[[str], None]) -> Ca
     gauges = np.zeros(len(train.cars) - 1, dtype=bool)
     for episode in used:
         gauges |= episode.is_stop & logged(episode.measured.coupler_force[episode.rows(episode.first)])
-    parameters = parameters_of(train, gauges)
+    demanded = [episode.measured for episode in used if logged(episode.measured.cylinder_demand).any()]
+    parameters = parameters_of(train, gauges, from_the_handle=any(each.from_the_handle for each in demanded))
     fitter = Fitter(train, parameters, used, progress)
     fit = fitter.fit()
     if not fit.free.any():

@@ -37,6 +37,9 @@ def drive_twin(train: Train, episode: Episode, first: int, drive: Drive, until_s
     twin = Twin(_scenario(train, episode, first, drive, ticks / measured.period))
     layout, applied = twin.layout, twin.layout.released()
     pressure, demand = measured.axle_pressure[rows], measured.cylinder_demand[rows]
+    if measured.from_the_handle and not imposed and (tested := train.brake_as_tested) and tested.demand_ramp > 0:
+        most = layout.service_pressure * measured.period / tested.demand_ramp
+        demand = np.where(measured.emergency[rows, None], demand, _ramped(demand, most))
     torque = None if measured.motor_force is None else measured.motor_force[rows] / layout.force_per_torque
     if not imposed and first == episode.onset == 0:  # the brake was on before the data begin
         settled = Seed(twin.truth.speed, 0.0, np.where(np.isnan(pressure[0]), demand[0], pressure[0]), 0 * demand[0])
@@ -83,6 +86,27 @@ def with_calm_couplers(train: Train) -> Train:
         return vehicle.model_copy(update={"coupler": coupler})
 
     return train.model_copy(update={"vehicles": {name: calm(vehicle) for name, vehicle in train.vehicles.items()}})
+
+
+def _ramped(demand: Floats, most: Floats) -> Floats:
+    """The mean over each row of what follows `demand`, but changes by at most so much in a row.
+
+    A row whose mean lies between its neighbours' holds a step from one to the other, and the ramp begins only there.
+    """
+    means, now = demand.copy(), demand[0]
+    for row in range(1, len(demand) - 1):
+        before, mean, after = demand[row - 1 : row + 2]
+        parts = [(mean, 1.0)]
+        if (mean[0] - before[0]) * (after[0] - mean[0]) > 0:
+            late = (mean[0] - before[0]) / (after[0] - before[0])
+            parts = [(before, 1 - late), (after, late)]
+        means[row] = 0.0
+        for wanted, share in parts:
+            change = np.minimum(np.maximum(wanted - now, -share * most), share * most)
+            now = now + change
+            means[row] += share * now - change * np.abs(change) / (2 * most)
+    means[-1] = now
+    return means
 
 
 def _between(edges: Floats) -> Floats:

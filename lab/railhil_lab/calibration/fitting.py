@@ -11,7 +11,7 @@ from railhil.model.train import Train
 from railhil_lab.calibration import linear
 from railhil_lab.calibration.episodes import Episode
 from railhil_lab.calibration.linear import LOOSE, Linearised, whitened
-from railhil_lab.calibration.parameters import Parameter, Part, with_values
+from railhil_lab.calibration.parameters import RAMP, Parameter, Part, with_values
 from railhil_lab.calibration.trials import Noise, Trial, trials_of
 
 _NUDGE = 0.1  # spreads; far above the twin's own step
@@ -78,6 +78,8 @@ class Fitter:
     def _come_near(self) -> None:
         """The level of friction and the delays first: far from them, the other slopes would be wrong."""
         main = np.array([each.name == "friction" or each.part is Part.timing for each in self._parameters])
+        # Near zero a ramp looks just like a dead time, so the search begins further out.
+        self._at = np.array([float(each.name == RAMP and not each.start) for each in self._parameters])
         for _ in range(_MOST_ROUNDS):
             self._linearise(main, "Fitting the level")
             before, self._at = self._at, self._solve(self._trials)[0]

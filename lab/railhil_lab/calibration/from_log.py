@@ -47,6 +47,7 @@ def from_log(log: Log, name: str, layout: Layout) -> Measured:
         under_power=log.traction_demand > 0.01,
         sliding=np.zeros(len(demand), dtype=bool),
         demand_from=demand_from,
+        from_the_handle=demand_from is Drive.demand,
         sample_time=_sample_time(log),
         notes=notes,
         columns=summary(log),

@@ -42,6 +42,7 @@ class Measured:
     sliding: Bools  # as far as slide protection is known to have acted
     motor_force: Floats | None = None  # a column an axle, at the rim; a logger's file has none
     demand_from: Drive = Drive.demand
+    from_the_handle: bool = False  # the demand has not yet been through the brake controller's ramp
     mass_factor: float = 1.0  # the weighed mass over the train file's
     sample_time: float = 0.0  # between the logger's own samples, where that is more than `period`
     notes: list[str] = field(default_factory=list)

@@ -14,7 +14,7 @@ from railhil.model.layout import Layout
 from railhil.model.train import BrakeAsTested, Train
 from railhil.model.units import KMH
 
-TESTED = "brake_as_tested"
+TESTED, RAMP = "brake_as_tested", "demand_ramp"
 
 
 class Part(Enum):
@@ -56,13 +56,14 @@ class Parameter:
         return f"{number} {self.unit}".strip()
 
 
-def parameters_of(train: Train, gauges: Bools) -> list[Parameter]:
+def parameters_of(train: Train, gauges: Bools, *, from_the_handle: bool = False) -> list[Parameter]:
     """Friction comes first. Of two that the logs cannot tell apart, the earlier is fitted."""
     level, by_speed, at_low_speed, by_force, spring = _shoes(train)
     constant, drag, linear = _resistance(train)
     return [
         level,
         *_timing(train),
+        *([_ramp(train)] if from_the_handle else []),
         *_cars(train, gauges),
         by_speed,
         constant,
@@ -153,6 +154,13 @@ def _timing(train: Train) -> list[Parameter]:
         Parameter(name, label, Part.timing, keys, spread, bounds, needs, "s")
         for name, label, keys, spread, bounds in rows
     ]
+
+
+def _ramp(train: Train) -> Parameter:
+    """Left out, a controller's jerk limit would pass for the cylinders' dead time, and on the rig count twice."""
+    keys: dict[Key, tuple[float, float]] = {(TESTED, RAMP): ((train.brake_as_tested or BrakeAsTested()).demand_ramp, 1)}
+    needs = "the demand and the pressures, in stops at different demands"
+    return Parameter(RAMP, "The demand's ramp to full service", Part.timing, keys, 0.8, (0.0, 20.0), needs, "s")
 
 
 def _resistance(train: Train) -> list[Parameter]:

@@ -7,11 +7,12 @@ import pytest
 
 from railhil.model.loading import load_scenario, load_train
 from railhil.model.train import Train
+from railhil_lab import export
 from railhil_lab.calibration.calibrating import calibrate
 from railhil_lab.calibration.comparison import Comparison
 from railhil_lab.calibration.opening import open_tests, train_document
 from railhil_lab.logs.opening import How
-from railhil_lab.recording import recorded
+from railhil_lab.recording import Recording, recorded
 from railhil_lab.recording.ticks import Tick
 from railhil_lab.simulation.inline import run_inline
 from support.other_train import write
@@ -72,6 +73,20 @@ def test_on_the_twins_own_recordings_the_true_values_lie_inside_the_intervals(tm
         assert each.low <= TRUTH.get(name, start) <= each.high, name
         assert name not in TRUTH or not each.low <= start <= each.high, f"{name} could be the file's"
     assert all(abs(each.left_out.distance_error) < 3 for each in found.stops)
+
+
+@pytest.mark.slow
+def test_the_controllers_ramp_in_a_logged_demand_is_not_taken_for_dead_time(tmp_path):
+    logs = []
+    for name, speed, brake in (("a", 70, 0.9), ("b", 45, 0.5)):
+        ramp = "control.deceleration.jerk_limit=0.8 m/s3"
+        recording = Recording(record(tmp_path, f"{name}.mcap", speed, brake, 0, 5, ramp))
+        logs.append(tmp_path / f"{name}.csv")
+        export.write(recording.items(), recording.scenario, logs[-1], export.Format.CSV)
+    fitted = {each.parameter.name: each for each in fit(tmp_path / "pair.yaml", logs).fitted}
+    truth = {"dead_time": 0.55, "lag": 0.7, "demand_ramp": recording.scenario.train.service_deceleration / 0.8}
+    for name, value in truth.items():
+        assert fitted[name].low <= value <= fitted[name].high < fitted[name].low + 0.5, name
 
 
 def test_a_recording_from_boards_is_fitted_and_what_it_cannot_show_is_left_alone(tmp_path):

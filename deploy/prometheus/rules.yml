@@ -33,6 +33,7 @@ groups:
         expr: >-
           sum by (rig, role) (label_replace(rate(railhil_late_cycles_total[1m]), "role", "$1", "service", "(.*)"))
           * rig_role:railhil_cycle_seconds:max
+          / on (rig) group_left () (sum by (rig) (rate(railhil_period_seconds_sum[1m])) > 0)
       - record: rig:railhil_twin_realtime_factor:ratio1m
         expr: >-
           sum by (rig) (rate(railhil_twin_simulated_seconds_total[1m]))

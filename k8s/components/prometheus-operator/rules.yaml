@@ -35,6 +35,7 @@ spec:
       expr: max by (rig, role) (label_replace(railhil_cycle_seconds, "role", "$1", "service", "(.*)"))
     - record: rig_role:railhil_late_cycles:ratio1m
       expr: sum by (rig, role) (label_replace(rate(railhil_late_cycles_total[1m]), "role", "$1", "service", "(.*)")) * rig_role:railhil_cycle_seconds:max
+        / on (rig) group_left () (sum by (rig) (rate(railhil_period_seconds_sum[1m])) > 0)
     - record: rig:railhil_twin_realtime_factor:ratio1m
       expr: sum by (rig) (rate(railhil_twin_simulated_seconds_total[1m])) / (sum by (rig) (rate(railhil_twin_stepping_seconds_total[1m]))
         > 0)

@@ -18,6 +18,7 @@ from railhil_lab.scoring.spells import BATCH
 from railhil_lab.scoring.wheels import WheelScorer
 from railhil_services.recorder.wheels import SAMPLE_TIME
 
+_BEYOND_ANY_RAIL = 100.0  # m/s2; an absurd demand would overflow
 _COUNTS_ABOVE = 5 * KMH
 
 
@@ -86,7 +87,7 @@ class AdhesionScorer:
         air = np.array([self._air(sample) for sample in samples])
         electric = np.array([sample.regeneration_torque for sample in samples]) * layout.force_per_torque
         cut = np.array([sample.applied.regeneration_torque for sample in samples]) * layout.force_per_torque < electric
-        wanted = self._inertia * np.array([sample.deceleration for sample in samples])
+        wanted = self._inertia * np.minimum([sample.deceleration for sample in samples], _BEYOND_ANY_RAIL)
         held = SURELY_HELD * np.array([truth.friction * truth.axle_load for truth in truths])
         held_back = self._release.held_back(acted | cut)
         doubtful = ((air + electric > held) | held_back).any(axis=1) | (wanted > held.sum(axis=1))

@@ -64,6 +64,6 @@ def test_every_alert_of_a_run_fires_within_a_stop_under_the_operator(tmp_path):
 
 
 def test_at_the_operators_default_interval_a_late_loop_would_raise_nothing(tmp_path):
-    [fault] = [begun_late(each, OPERATOR_DEFAULT) for each in FAULTS if "RailhilTicksLate" in str(each)]
+    [fault, *_] = [begun_late(each, OPERATOR_DEFAULT) for each in FAULTS if "RailhilTicksLate" in str(each)]
     fault["promql_expr_test"][0] |= {"eval_time": f"{OPERATOR_DEFAULT + STOP}s", "exp_samples": []}
     promtool(OPERATOR_DEFAULT, [fault], tmp_path)

@@ -247,8 +247,8 @@ class Conductor:
         progress, oldest = self._inbox.progress, self.sequencer.tick - FEWEST_FRAMES * 3 // 4
 
         def behind() -> list[str]:
-            reached = {role: progress[role].header.tick for role in OBSERVERS if role in progress}
-            return [role for role, tick in reached.items() if tick * (self.run.stride if role in LAWS else 1) < oldest]
+            awaited = {role: progress[role].header.tick + 1 for role in OBSERVERS if role in progress}
+            return [role for role, tick in awaited.items() if tick * (self.run.stride if role in LAWS else 1) <= oldest]
 
         if behind() and not self._inbox.wait(lambda: not behind(), self._clock.sensor_waits()):
             for role in behind():

@@ -133,7 +133,7 @@ def export(session: Session) -> Figures:
         (folder / "long.json").write_text(scenario.to_json(), encoding="utf-8")
         command = partial(subprocess.run, cwd=folder, check=True, capture_output=True)
         ran = _quickest(partial(command, [*RAILHIL, "run", "long.json", "--clock", "inline", "--out", "run"]), 1)
-        exported = _quickest(partial(command, [*RAILHIL, "export", "run", "--out", "run.csv"]), 1)
+        exported = _quickest(partial(command, [*RAILHIL, "export", "run", "run.csv"]), 1)
         size = (folder / "run" / RECORDING).stat().st_size * 3600 / float(scenario.until) / 1e9
     figure, ratio = f"Export of a run of {float(scenario.until) / 60:g} minutes", exported / ran
     return Figures(

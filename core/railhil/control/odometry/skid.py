@@ -1,5 +1,7 @@
 """With every wheel locked, the only sign of the stop is that the felt deceleration ends."""
 
+from railhil.compiling import Record, compiled
+
 # All assumed.
 _STOPPING_JOLT = 0.05  # m/s2
 _QUICK_LAG = 0.15  # s
@@ -9,19 +11,18 @@ _DOUBT_RATE = 0.1  # m/s more for each second without a wheel
 _CRAWL = 0.5  # m/s
 
 
-class Skid:
+@compiled
+def begin_skid(reference: Record) -> None:
+    reference.felt_now = reference.felt_lately = reference.felt * reference.direction
+
+
+@compiled
+def skid_has_ended(reference: Record) -> bool:
     """Everything is along the motion."""
-
-    def __init__(self, period: float) -> None:
-        self._period = period
-        self._felt_now = self._felt_lately = 0.0
-
-    def begin(self, felt: float) -> None:
-        self._felt_now = self._felt_lately = felt
-
-    def has_ended(self, felt: float, gravity: float, speed: float, lost_time: float) -> bool:
-        self._felt_now += (felt - self._felt_now) * self._period / _QUICK_LAG
-        self._felt_lately += (felt - self._felt_lately) * self._period / _SLOW_LAG
-        jolted = self._felt_now - self._felt_lately > _STOPPING_JOLT
-        slowing = gravity - self._felt_now > _STOPPING_JOLT
-        return (jolted and speed < _DOUBT + _DOUBT_RATE * lost_time) or (speed <= _CRAWL and not slowing)
+    along = reference.direction
+    felt, gravity, speed = reference.felt * along, reference.gravity * along, reference.speed * along
+    reference.felt_now += (felt - reference.felt_now) * reference.period / _QUICK_LAG
+    reference.felt_lately += (felt - reference.felt_lately) * reference.period / _SLOW_LAG
+    jolted = reference.felt_now - reference.felt_lately > _STOPPING_JOLT
+    slowing = gravity - reference.felt_now > _STOPPING_JOLT
+    return (jolted and speed < _DOUBT + _DOUBT_RATE * reference.lost_time) or (speed <= _CRAWL and not slowing)

@@ -1,26 +1,21 @@
 """From all speed sensors to each axle's speed, and to the one wheel that tells the train's speed best."""
 
 import math
-from enum import IntEnum
 from typing import NamedTuple
 
-import numpy as np
-
-from railhil.compiling import Record, Records, compiled, entry_point, record
+from railhil.compiling import Record, Records, compiled
 from railhil.control.odometry.diameters import learn_diameters
 from railhil.control.odometry.health import (
     FAILED,
     FREE_PRESSURE,
     SILENT,
-    STILL,
     is_calm,
     is_stale,
     next_health,
     watch,
 )
 from railhil.control.odometry.ranking import ranked
-from railhil.frames import Applied, Floats, Sensors
-from railhil.model.layout import Layout
+from railhil.frames import Floats
 
 # All assumed.
 AVERAGING_TIME = 0.01  # s; a faster loop would only see more of each tooth's error
@@ -31,95 +26,35 @@ _UNLIKE_BRAKING = 1.5  # m/s2 by which their brakes would pull them apart if the
 _IN_STEP_TIME = 0.3  # s, for longer than sliding wheels agree by chance
 _SPIN_DOWN = 3.0  # s, the same for slipping ones
 
-_TRAIN = record(
-    "period pitch reference learning_time spin_down_time in_step_time",
-    "tick duty protected brake_wanted gripping felt_moving wheels_may_vouch",
-)
-_AXLE = record(
-    """
-    rotating_mass most_force force_per_pressure force_per_torque brake_force pull
-    reading last change roughness correction reference_at_change repeated_time calm_time silent_time sound_time
-    """,
-    "health released can_pull",
-)
-
-
-class Duty(IntEnum):
-    """What the train's wheels are asked to do. Braked wheels turn too slowly, and driven ones too fast."""
-
-    FREE = 0
-    BRAKED = 1
-    DRIVEN = 2
-    BRAKED_AND_DRIVEN = 3
-
-
-_FREE, _BRAKED, _DRIVEN = int(Duty.FREE), int(Duty.BRAKED), int(Duty.DRIVEN)
-_DUTIES = tuple(Duty)
-
-
-class Belief(NamedTuple):
-    """What the odometry holds before it looks at the wheels."""
-
-    speed: float
-    gripping: bool
-    felt_moving: bool  # the accelerometers say that the train has left its rest, and no wheel has agreed yet
-    wheels_may_vouch: bool  # driven ones too, since the accelerometers do not contradict them
+# What the train's wheels are asked to do, as bits. Braked wheels turn too slowly, and driven ones too fast.
+FREE, BRAKED, DRIVEN = 0, 1, 2
 
 
 class Survey(NamedTuple):
-    axle_speed: Floats
     wheel: float  # the best one's speed; NaN if there is none
     eased: bool  # that wheel's own brake is off
     confirmed: bool  # other wheels keep in step with it, which sliding ones would not
-    duty: Duty
+    duty: int
     protected: bool  # slide protection is at work
     brake_wanted: bool  # whatever pressure is still left in the cylinders
-
-
-class Tachometers:
-    def __init__(self, layout: Layout, period: float, pitch: float) -> None:
-        self._train, self._axles = np.zeros(1, _TRAIN), np.zeros(layout.axles, _AXLE)
-        self._train["period"], self._train["pitch"] = period, pitch
-        axles, brake = self._axles, layout.brake_force(layout.max_pressure, 0.0)
-        axles["rotating_mass"], axles["force_per_torque"] = layout.rotating_mass, layout.force_per_torque
-        axles["most_force"] = np.maximum(brake + layout.max_regeneration, layout.max_traction)
-        axles["force_per_pressure"] = layout.brake_force(layout.service_pressure, 0.0) / layout.service_pressure
-        axles["correction"], axles["health"], axles["can_pull"] = 1.0, STILL, layout.driven
-        self._history = np.zeros((max(round(AVERAGING_TIME / period), 1), layout.axles))
-        self._scratch = np.zeros(layout.axles)
-        nothing = (np.zeros(layout.axles),) * 8  # so that no tick has to compile
-        _survey(self._train.copy(), axles.copy(), self._history, *nothing, 0.0, 0.0, Belief(0.0, True, False, True)[1:])
-
-    def read(self, sensors: Sensors, applied: Applied, belief: Belief) -> Survey:
-        axles = len(self._axles)
-        per_axle = sensors.wheel_speed, sensors.cylinder_pressure, applied.cylinder_demand
-        torques = applied.traction_torque, applied.regeneration_torque
-        if any(len(values) != axles for values in per_axle + torques):  # compiled code checks no bounds
-            raise ValueError(f"the train has {axles} axles, and the odometry needs a value for each")
-        axle_speed = np.empty(axles)
-        wheel, eased, confirmed, duty, protected, wanted = _survey(
-            *(self._train, self._axles, self._history, *per_axle, *torques, applied.slide_degree),
-            *(self._scratch, axle_speed, float(applied.independent_brake), float(belief.speed), belief[1:]),
-        )
-        return Survey(axle_speed, wheel, eased, confirmed, _DUTIES[duty], protected, wanted)
 
 
 @compiled
 def _note_duty(
     train: Record, axles: Records, pressure: Floats, demand: Floats, traction: Floats, regeneration: Floats
 ) -> None:
-    train.duty = _FREE
+    train.duty = FREE
     for index, axle in enumerate(axles):
         axle.brake_force = pressure[index] * axle.force_per_pressure + regeneration[index] * axle.force_per_torque
         axle.released = not (pressure[index] > FREE_PRESSURE or regeneration[index] != 0)
         axle.pull = abs(traction[index])
-        train.duty |= _BRAKED * (not axle.released) | _DRIVEN * (axle.pull > 0)
+        train.duty |= BRAKED * (not axle.released) | DRIVEN * (axle.pull > 0)
         train.brake_wanted |= demand[index] > FREE_PRESSURE
     # A wheel that has spun is still too fast when its torque is gone.
-    train.spin_down_time = _SPIN_DOWN if train.duty & _DRIVEN else train.spin_down_time - train.period
+    train.spin_down_time = _SPIN_DOWN if train.duty & DRIVEN else train.spin_down_time - train.period
     if train.spin_down_time > (_SPIN_DOWN - _TORQUE_FADE if train.gripping else 0.0):
         # A brake that is dying away holds no wheel back for long, while a motor can keep one spinning.
-        train.duty = train.duty | _DRIVEN if train.brake_wanted else _DRIVEN
+        train.duty = train.duty | DRIVEN if train.brake_wanted else DRIVEN
 
 
 @compiled
@@ -144,7 +79,7 @@ def _vouched_for(train: Record, axles: Records) -> bool:
         if axle.health == FAILED or math.isnan(axle.reading) or is_stale(train, axle):
             continue
         if axle.reading == 0:
-            dragged = train.gripping != 0 and train.duty & _DRIVEN != 0 and axle.released == 0 and axle.pull == 0
+            dragged = train.gripping != 0 and train.duty & DRIVEN != 0 and axle.released == 0 and axle.pull == 0
             still += not dragged  # a wheel that its brake has locked behind a pulling motor is no witness
         elif axle.pull == 0 and is_calm(axle):
             return True
@@ -190,9 +125,9 @@ def _best_wheel(train: Record, axles: Records, axle_speed: Floats, scratch: Floa
                 fastest_undriven = speed
     if count == 0:
         return math.nan
-    if train.protected and not train.duty & _DRIVEN:  # the one wheel that is being eased may be the only true one
+    if train.protected and not train.duty & DRIVEN:  # the one wheel that is being eased may be the only true one
         return highest if lowest + highest >= 0 else lowest
-    braked, driven = train.duty & _BRAKED != 0 or train.protected != 0, train.duty & _DRIVEN != 0
+    braked, driven = train.duty & BRAKED != 0 or train.protected != 0, train.duty & DRIVEN != 0
     if braked and driven and math.isfinite(fastest_undriven):  # it cannot be too fast
         return fastest_undriven
     if braked == driven or count < 3:
@@ -215,9 +150,9 @@ def _in_step(axles: Records, axle_speed: Floats, wheel: float) -> bool:
     return count >= len(axles) / 6 and most - least > _UNLIKE_BRAKING
 
 
-@entry_point
-def _survey(
-    trains: Records,
+@compiled
+def survey(
+    train: Record,
     axles: Records,
     history: Floats,
     readings: Floats,
@@ -226,15 +161,12 @@ def _survey(
     traction: Floats,
     regeneration: Floats,
     slide_degree: Floats,
+    independent_brake: float,
     scratch: Floats,
     axle_speed: Floats,
-    independent_brake: float,
-    reference: float,
-    belief: tuple[bool, bool, bool],
-) -> tuple[float, bool, bool, int, bool, bool]:
-    train = trains[0]
-    train.reference, train.brake_wanted, train.protected = reference, independent_brake > 0, 0
-    train.gripping, train.felt_moving, train.wheels_may_vouch = belief
+) -> Survey:
+    """Fills `axle_speed`."""
+    train.brake_wanted, train.protected = independent_brake > 0, 0
     for degree in slide_degree:
         train.protected |= degree != 0
     _note_duty(train, axles, pressure, demand, traction, regeneration)
@@ -243,9 +175,9 @@ def _survey(
             axle.reading = readings[index]
         watch(train, axle, readings[index])
         if train.tick < 2:  # there was no reference before the first reading
-            axle.reference_at_change = reference
+            axle.reference_at_change = train.reference
     _judge(train, axles, scratch)
-    if train.duty == _FREE and train.gripping and not train.protected:
+    if train.duty == FREE and train.gripping and not train.protected:
         learn_diameters(train, axles, scratch)
 
     for index, axle in enumerate(axles):
@@ -257,9 +189,10 @@ def _survey(
         axle_speed[index] = math.nan if axle.health == FAILED else mean * axle.correction
     train.tick += 1
     if _pulls_through_brake(axles, axle_speed):
-        train.duty, train.protected = _DRIVEN, 0
+        train.duty, train.protected = DRIVEN, 0
     wheel, eased = _best_wheel(train, axles, axle_speed, scratch), False
     for index, axle in enumerate(axles):
         eased |= axle.released != 0 and axle_speed[index] == wheel
     train.in_step_time = train.in_step_time + train.period if _in_step(axles, axle_speed, wheel) else 0.0
-    return wheel, eased, train.in_step_time > _IN_STEP_TIME, train.duty, train.protected != 0, train.brake_wanted != 0
+    confirmed = train.in_step_time > _IN_STEP_TIME
+    return Survey(wheel, eased, confirmed, train.duty, train.protected != 0, train.brake_wanted != 0)

@@ -1,16 +1,10 @@
-"""For code that runs on every tick. On a train's few numbers, numpy's `any` costs several times more."""
+"""Many ticks' arrays as one."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-
-from railhil.frames import Bools, Floats
-
-
-def anywhere(values: Floats | Bools) -> bool:
-    return bool(np.count_nonzero(values))
 
 
 def stacked(rows: Sequence[NDArray[Any]], width: int) -> NDArray[Any]:

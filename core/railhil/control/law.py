@@ -33,12 +33,18 @@ class Law(Protocol):
 def check_fit(layout: Layout, state: State) -> None:
     """Compiled code checks no bounds, so a state of another train must not reach it."""
     sensors, applied = state.sensors, state.applied
-    by_axle = len(sensors.cylinder_pressure), len(sensors.motor_torque), len(state.motion.axle_speed)
-    by_axle_applied = len(applied.cylinder_demand), len(applied.valve), len(applied.regeneration_torque)
-    axles, cars = (layout.axles,) * 3, layout.cars
-    fits = by_axle == by_axle_applied == axles and len(applied.traction_torque) == layout.axles
-    if not (fits and len(sensors.car_mass) == len(applied.slide_degree) == cars):
-        raise ValueError(f"the state does not fit a train of {cars} cars and {layout.axles} axles")
+    if not (
+        layout.axles
+        == len(sensors.cylinder_pressure)
+        == len(sensors.motor_torque)
+        == len(state.motion.axle_speed)
+        == len(applied.cylinder_demand)
+        == len(applied.valve)
+        == len(applied.regeneration_torque)
+        == len(applied.traction_torque)
+        and layout.cars == len(sensors.car_mass) == len(applied.slide_degree)
+    ):
+        raise ValueError(f"the state does not fit a train of {layout.cars} cars and {layout.axles} axles")
 
 
 def law_event(role: str, name: str) -> Event:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from railhil.compiling import entry_point
 from railhil.control.estimator import diagnosis
 from railhil.control.estimator.balance import Balance, Forces
 from railhil.control.estimator.offsets import Offsets
@@ -41,9 +42,7 @@ class Application:
                 rows[:, : self._used] = rows[:, ::2] + rows[:, 1::2]
                 rows[:, self._used :] = 0.0
             self._used += 1
-        row = rows[:, self._used - 1]
-        row[:-3] += forces
-        row[-3:] += np.array((time, speed, 1.0))[:, None]
+        _add_to_row(rows, self._used - 1, tuple(forces), float(time), float(speed))
 
     def summary(
         self, balance: Balance, offsets: Offsets, settings: EstimatorSettings, finished: bool
@@ -92,6 +91,15 @@ class Application:
         _doubt_the_impossible(cars)
         _excuse_unseen_slides(cars, balance)
         return BrakeApplication(self._start, float(times[-1, 0]), self._initial_speed, finished, cars)
+
+
+@entry_point
+def _add_to_row(rows: Floats, row: int, forces: tuple[Floats, ...], time: float, speed: float) -> None:
+    for group in range(rows.shape[2]):
+        for line, values in enumerate(forces):
+            rows[line, row, group] += values[group]
+        for line, value in enumerate((time, speed, 1.0), len(forces)):
+            rows[line, row, group] += value
 
 
 def _doubt_the_impossible(groups: list[CarForce]) -> None:

@@ -5,9 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from railhil.compiling import Records, entry_point, record
 from railhil.frames import Bools, Floats, Ints
 from railhil.model.layout import Layout
 from railhil.model.units import GRAVITY
+
+# A car's acceleration is `felt_by` some car's accelerometer, and by the published method by one for its whole group.
+_CAR = record("rotating_mass constant linear drag", "group felt_by group_felt_by")
 
 
 class Sample(NamedTuple):
@@ -61,13 +65,13 @@ class Balance:
         self.first: Ints = np.concatenate([[0], np.flatnonzero(gauges) + 1])
         self.end: Ints = np.append(self.first[1:], layout.cars)
         self.size: Ints = self.end - self.first
-        self._gauges = np.flatnonzero(gauges)
         self.has_accelerometers, self.has_pressures = bool(accelerometers.any()), bool(pressures.any())
         self.accelerometers = self.by_group(accelerometers.astype(np.float64))
 
         group = np.repeat(np.arange(len(self.first)), self.size)
-        self._felt_by = _nearest(accelerometers, group[:, None] == group)
-        self._felt_by_first = self._felt_by[self.first][group]
+        self._cars = cars = np.zeros(layout.cars, _CAR)
+        cars["group"], cars["felt_by"] = group, _nearest(accelerometers, group[:, None] == group)
+        cars["group_felt_by"] = cars["felt_by"][self.first][group]
         kinds = np.array([list(layout.train.vehicles.values()).index(vehicle) for vehicle in layout.vehicles])
         self._pressure_of = _nearest(pressures, kinds[:, None] == kinds)
         self._alike = [np.flatnonzero(kinds == kind) for kind in np.unique(kinds)]
@@ -77,11 +81,11 @@ class Balance:
 
         self._service_pressure = layout.service_pressure[layout.car_first_axle]
         self._pressure_ratio = self._service_pressure / self._service_pressure[self._pressure_of]
-        self._rotating = layout.sum_by_car(layout.rotating_mass)
-        self._constant = layout.per_car(lambda vehicle: vehicle.resistance.constant)
-        self._linear = layout.per_car(lambda vehicle: vehicle.resistance.linear)
-        self._drag = layout.per_car(lambda vehicle: vehicle.resistance.drag)
-        self._drag[0] += layout.train.nose_drag
+        cars["rotating_mass"] = layout.sum_by_car(layout.rotating_mass)
+        cars["constant"] = layout.per_car(lambda vehicle: vehicle.resistance.constant)
+        cars["linear"] = layout.per_car(lambda vehicle: vehicle.resistance.linear)
+        cars["drag"] = layout.per_car(lambda vehicle: vehicle.resistance.drag)
+        cars["drag"][0] += layout.train.nose_drag
         self.mass = self.by_group(layout.car_mass)
         self.motored: Bools = self.by_group(layout.per_car(lambda vehicle: vehicle.motor is not None)) > 0
         self.service_force = self.by_group(layout.sum_by_car(layout.inertia)) * layout.train.service_deceleration
@@ -90,36 +94,28 @@ class Balance:
         return per_car if len(self.first) == len(per_car) else np.add.reduceat(per_car, self.first)
 
     def resistance(self, speed: float, car_mass: Floats) -> Floats:
-        return self.by_group(car_mass * (self._constant + self._linear * speed) + self._drag * (speed * speed))
+        cars = self._cars
+        return self.by_group(car_mass * (cars["constant"] + cars["linear"] * speed) + cars["drag"] * (speed * speed))
 
     def forces(self, sample: Sample) -> Forces:
-        direction, speed = (-1.0 if sample.speed < 0 else 1.0), abs(sample.speed)
-        gravity = GRAVITY * sample.gradient if math.isfinite(sample.gradient) else 0.0
+        speed, gravity = abs(sample.speed), GRAVITY * sample.gradient if math.isfinite(sample.gradient) else 0.0
         felt = sample.acceleration
         if not self.has_accelerometers:
             felt = np.full(self.layout.cars, sample.ground_acceleration + gravity)
-        # An accelerometer reads what the body's mass needs. The wheels' inertia does not feel gravity.
-        inertia = sample.car_mass + self._rotating
-        inertial = -direction * self.by_group(inertia * felt[self._felt_by])
-        one_acceleration = inertial
-        if len(self.first) < self.layout.cars:
-            one_acceleration = -direction * self.by_group(inertia * felt[self._felt_by_first])
-
-        pulls = np.zeros(len(self.first) + 1)
-        pulls[1:-1] = sample.coupler_force[self._gauges]
-        ahead, behind, motors = pulls[:-1], pulls[1:], sample.motor_force
-        if math.isnan(motors.dot(motors)):
-            motors = np.where(np.isnan(motors), 0.0, motors)
-        pushing = ahead - behind + self.by_group(self._rotating * gravity + motors)
-        known = (-pushing if direction < 0 else pushing) - self.resistance(speed, sample.car_mass)
-        measured = inertial + known
-
-        pressure = self._expected_pressure(sample, measured, speed)
-        coupled = np.hypot(ahead, behind)
-        mean_pressure = self.by_group(pressure) / self.size
-        return Forces(
-            measured, one_acceleration + known, inertial, coupled, mean_pressure, self._design(pressure, speed)
+        measured, published, inertial, coupled = sums = np.zeros((4, len(self.first)))
+        _sum_forces(
+            self._cars,
+            float(sample.speed),
+            gravity,
+            felt,
+            sample.coupler_force,
+            sample.motor_force,
+            sample.car_mass,
+            sums,
         )
+        pressure = self._expected_pressure(sample, measured, speed)
+        mean_pressure = self.by_group(pressure) / self.size
+        return Forces(measured, published, inertial, coupled, mean_pressure, self._design(pressure, speed))
 
     def _expected_pressure(self, sample: Sample, forces: Floats, speed: float) -> Floats:
         service = self._service_pressure
@@ -141,3 +137,33 @@ class Balance:
     def _design(self, pressure: Floats, speed: float) -> Floats:
         layout = self.layout
         return self.by_group(layout.sum_by_car(layout.brake_force(pressure[layout.axle_car], speed)))
+
+
+@entry_point
+def _sum_forces(
+    cars: Records,
+    speed: float,
+    gravity: float,
+    felt: Floats,
+    coupler_force: Floats,
+    motor_force: Floats,
+    car_mass: Floats,
+    sums: Floats,
+) -> None:
+    """Adds up the first four of `Forces`: brake = -m a + pull ahead - pull behind + motors - resistance."""
+    if not len(cars) == len(felt) == len(coupler_force) + 1 == len(motor_force) == len(car_mass):
+        raise ValueError("the sample does not fit the train")  # compiled code checks no bounds
+    measured, published, inertial, coupled = sums[0], sums[1], sums[2], sums[3]
+    direction = -1.0 if speed < 0 else 1.0
+    for index, car in enumerate(cars):
+        ahead = coupler_force[index - 1] if index > 0 and cars[index - 1].group != car.group else 0.0
+        behind = coupler_force[index] if index < len(cars) - 1 and cars[index + 1].group != car.group else 0.0
+        motors = 0.0 if math.isnan(motor_force[index]) else motor_force[index]
+        resistance = car_mass[index] * (car.constant + car.linear * abs(speed)) + car.drag * speed * speed
+        # An accelerometer reads what the body's mass needs. The wheels' inertia does not feel gravity.
+        known = direction * (ahead - behind + car.rotating_mass * gravity + motors) - resistance
+        inertia = -direction * (car_mass[index] + car.rotating_mass)
+        measured[car.group] += known + inertia * felt[car.felt_by]
+        published[car.group] += known + inertia * felt[car.group_felt_by]
+        inertial[car.group] += inertia * felt[car.felt_by]
+        coupled[car.group] = math.hypot(coupled[car.group], math.hypot(ahead, behind))

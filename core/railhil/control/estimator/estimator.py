@@ -33,6 +33,8 @@ class Estimator:
         self._filter = ForceFilter(balance.mass, errors, period)
         self._application: Application | None = None
         self._braked_at = self._measured_at = self._settled_at = -math.inf
+        # So that no sample has to compile.
+        Application(0.0, 0.0, period).add(0.0, 0.0, Forces(*np.zeros((len(Forces._fields), 1))))
 
     def tune(self, settings: EstimatorSettings) -> None:
         self._settings = settings

@@ -5,8 +5,11 @@ acceleration. That can be huge, but its integral is only the mass times a small 
 momentum: the integral of (modelled - measured force) must stay near zero. The model is gain x design force + extra.
 """
 
+import math
+
 import numpy as np
 
+from railhil.compiling import Record, Records, compiled, entry_point, record
 from railhil.control.estimator.errors import SWAY_TIME, Errors
 from railhil.frames import Floats
 
@@ -15,45 +18,60 @@ _FIRST_GAIN, _GAIN_DRIFT = 0.3, 0.03
 _FIRST_EXTRA, _EXTRA_DRIFT = 0.01, 0.004
 _SHAPE_ERROR = 0.3  # per root m/s2 of change in the design force: shoes do not follow pressure quite as designed
 
-_MOMENTUM, _GAIN, _EXTRA = range(3)
+# The three states, and their covariances by initials: `mg` is that of momentum and gain.
+_GROUP = record("mass noise sway design momentum gain extra mm mg me gg ge ee")
 
 
 class ForceFilter:
     def __init__(self, mass: Floats, errors: Errors, period: float) -> None:
         self._period = period
-        self._shape_error = _SHAPE_ERROR**2 * mass
-        self._sway = errors.run_in_momentum[:, None] ** 2 * (2 * SWAY_TIME / period)
-        ones = np.ones(len(mass))
-        self._first = _diagonal(errors.momentum, _FIRST_GAIN * ones, _FIRST_EXTRA * mass)
-        self._drift = period * _diagonal(errors.noise, _GAIN_DRIFT * ones, _EXTRA_DRIFT * mass)
-        self._transition = np.tile(np.eye(3), (len(mass), 1, 1))
-        self._transition[:, _MOMENTUM, _EXTRA] = period
+        self._first = first = np.zeros(len(mass), _GROUP)
+        first["mass"], first["noise"], first["gain"] = mass, errors.noise, 1.0
+        first["sway"] = errors.run_in_momentum**2 * (2 * SWAY_TIME / period)
+        first["mm"], first["gg"], first["ee"] = errors.momentum**2, _FIRST_GAIN**2, (_FIRST_EXTRA * mass) ** 2
         self.reset()
+        _step(first.copy(), period, *np.zeros((4, len(mass))))  # so that no sample has to compile
 
     def reset(self) -> None:
-        self._state = np.zeros((len(self._sway), 3))
-        self._state[:, _GAIN] = 1.0
-        self._covariance = self._first
-        self._design = np.zeros(len(self._sway))
+        self._groups = self._first.copy()
 
     def step(self, measured: Floats, design: Floats) -> tuple[Floats, Floats]:
         """The force, and its standard deviation."""
-        state, transition = self._state, self._transition
-        momentum, gain, extra = state[:, _MOMENTUM], state[:, _GAIN], state[:, _EXTRA]  # views
-        momentum += self._period * (gain * design + extra - measured)
-        transition[:, _MOMENTUM, _GAIN] = self._period * design
-        covariance = transition @ self._covariance @ transition.transpose(0, 2, 1) + self._drift
-        extra_variance = covariance[:, _EXTRA, _EXTRA]
-        extra_variance += self._shape_error * np.abs(design - self._design)
-        linked = covariance[:, _MOMENTUM]
-        correction = linked / (linked[:, :1] + self._sway)
-        state -= correction * state[:, :1]
-        covariance -= correction[:, :, None] * linked[:, None, :]
-        self._covariance, self._design = covariance, design
-        shared = covariance[:, _GAIN, _EXTRA]
-        variance = design * (design * covariance[:, _GAIN, _GAIN] + shared + shared) + extra_variance
-        return gain * design + extra, np.sqrt(np.maximum(variance, 0.0))
+        force, deviation = np.empty(len(self._groups)), np.empty(len(self._groups))
+        _step(self._groups, self._period, measured, design, force, deviation)
+        return force, deviation
 
 
-def _diagonal(*deviations: Floats) -> Floats:
-    return np.eye(3) * np.stack(deviations, axis=1)[:, None, :] ** 2
+@compiled
+def _predict(group: Record, period: float, measured: float, design: float) -> None:
+    """momentum' = gain x design + extra - measured, while gain and extra drift."""
+    group.momentum += period * (group.gain * design + group.extra - measured)
+    mg = group.mg + period * (design * group.gg + group.ge)
+    me = group.me + period * (design * group.ge + group.ee)
+    group.mm += period * (design * (group.mg + mg) + group.me + me + group.noise**2)
+    group.mg, group.me = mg, me
+    group.gg += period * _GAIN_DRIFT**2
+    group.ee += period * (_EXTRA_DRIFT * group.mass) ** 2 + _SHAPE_ERROR**2 * group.mass * abs(design - group.design)
+    group.design = design
+
+
+@compiled
+def _correct(group: Record) -> None:
+    """The momentum is zero, but for the sway."""
+    momentum, mm, mg, me = group.momentum, group.mm, group.mg, group.me
+    spread = mm + group.sway
+    to_momentum, to_gain, to_extra = mm / spread, mg / spread, me / spread
+    group.momentum -= to_momentum * momentum
+    group.gain -= to_gain * momentum
+    group.extra -= to_extra * momentum
+    group.mm, group.mg, group.me = mm - to_momentum * mm, mg - to_momentum * mg, me - to_momentum * me
+    group.gg, group.ge, group.ee = group.gg - to_gain * mg, group.ge - to_gain * me, group.ee - to_extra * me
+
+
+@entry_point
+def _step(groups: Records, period: float, measured: Floats, design: Floats, force: Floats, deviation: Floats) -> None:
+    for index, group in enumerate(groups):
+        _predict(group, period, measured[index], design[index])
+        _correct(group)
+        force[index] = group.gain * group.design + group.extra
+        deviation[index] = math.sqrt(max(group.design * (group.design * group.gg + 2 * group.ge) + group.ee, 0.0))

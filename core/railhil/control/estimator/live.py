@@ -1,14 +1,16 @@
 """The estimator on the state stream."""
 
+import math
 from operator import attrgetter
 
 import numpy as np
 
-from railhil.arrays import anywhere
+from railhil.compiling import entry_point
 from railhil.control.estimator.balance import Balance, Sample
 from railhil.control.estimator.diagnosis import CUT_OUT, UNKNOWN, WEAK
 from railhil.control.estimator.estimator import PERIOD, Estimator
-from railhil.frames import APPLY, BrakeApplication, Estimate, State
+from railhil.control.law import check_fit
+from railhil.frames import APPLY, BrakeApplication, Estimate, Floats, Ints, State
 from railhil.model.control import EstimatorSettings
 from railhil.model.layout import Layout
 
@@ -40,6 +42,7 @@ class LiveEstimator:
         self._states.append(state)
         if state.tick % self._ticks or not state.tick:
             return None
+        check_fit(self._layout, state)
         period = self._ticks * self._tick_period
         sample = self._sample(period)
         self._note_slides(state)
@@ -66,12 +69,9 @@ class LiveEstimator:
         return self._excused(self._estimator.finish()) if self._estimator else []
 
     def _note_slides(self, state: State) -> None:
-        """Where one wheel slides, so may every wheel whose speed is not known."""
-        layout, applied, wheel = self._layout, state.applied, np.abs(state.motion.axle_speed)
-        sliding = (applied.valve != APPLY) | (wheel < _SLIDING_SHARE * abs(state.motion.speed) - _SLIDING_SPEED)
-        if anywhere(sliding) or anywhere(applied.slide_degree):
-            slid = applied.slide_degree + layout.sum_by_car((sliding | np.isnan(wheel)) * 1.0)
-            self._slid_at[slid > 0] = state.tick * self._tick_period
+        applied, motion, time = state.applied, state.motion, state.tick * self._tick_period
+        speed, cars = abs(float(motion.speed)), self._layout.axle_car
+        _note_slides(cars, speed, motion.axle_speed, applied.valve, applied.slide_degree, time, self._slid_at)
 
     def _excused(self, applications: list[BrakeApplication]) -> list[BrakeApplication]:
         """Where wheels slid, it was the rail that limited the force. That says nothing against the brake."""
@@ -100,3 +100,17 @@ class LiveEstimator:
             motor_force=layout.sum_by_car(mean[cylinders:] * layout.force_per_torque),
             car_mass=last.sensors.car_mass,
         )
+
+
+@entry_point
+def _note_slides(
+    axle_car: Ints, speed: float, axle_speed: Floats, valve: Ints, degree: Floats, time: float, slid_at: Floats
+) -> None:
+    """Where one wheel slides, so may every wheel whose speed is not known."""
+    any_slides = False
+    for axle, car in enumerate(axle_car):
+        if valve[axle] != APPLY or degree[car] > 0 or abs(axle_speed[axle]) < _SLIDING_SHARE * speed - _SLIDING_SPEED:
+            slid_at[car], any_slides = time, True
+    for axle, car in enumerate(axle_car):
+        if any_slides and math.isnan(axle_speed[axle]):
+            slid_at[car] = time

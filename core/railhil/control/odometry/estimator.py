@@ -1,5 +1,6 @@
 """From the sensors to the train's motion."""
 
+import copy
 import math
 
 import numpy as np
@@ -25,7 +26,7 @@ class Odometry:
         scratch = np.zeros(layout.axles)
         self._memory = reference, train_record(layout, period), axle_records(layout), gravities, history, scratch
         # So that no tick has to compile.
-        kernel.tick(*(part.copy() for part in self._memory), *(scratch,) * 6, 0.0, 0.0, 0.0, scratch.copy())
+        kernel.tick(*copy.deepcopy(self._memory), *(scratch,) * 6, 0.0, 0.0, 0.0, scratch.copy())
 
     def step(self, sensors: Sensors, applied: Applied) -> Motion:
         felt, axle_speed = self._felt(sensors.acceleration), np.empty(self._axles)

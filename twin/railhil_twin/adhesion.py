@@ -2,7 +2,8 @@
 
 import math
 
-from railhil.compiling import Record, compiled
+from railhil.compiling import Record, Records, compiled, entry_point
+from railhil.frames import Floats
 
 MODELS = ("polach", "sakanishi", "yamashita")
 POLACH, SAKANISHI = 0, 1
@@ -22,6 +23,15 @@ def creep_force(rail: Record, friction: float, load: float, slip: float, speed: 
     if rail.model == SAKANISHI:
         return _sakanishi(rail, friction, load, slip, speed)
     return _yamashita(rail, friction, load, slip, speed)
+
+
+@entry_point
+def greatest_force(rails: Records, friction: float, load: float, creeps: Floats, speed: float) -> float:
+    """Of the first rail, at any of these creeps."""
+    greatest = 0.0
+    for creep in creeps:
+        greatest = max(greatest, creep_force(rails[0], friction, load, creep * speed, speed)[0])
+    return greatest
 
 
 @compiled

@@ -15,6 +15,7 @@ from railhil.truth import Truth
 SURELY_HELD = 0.5  # of friction times load: no peak lies lower, so a smaller demand need not be looked into
 _GRID = 10  # steps per e-fold of load and speed, between which a peak's share of the friction is taken as constant
 _STEPS = 256  # up to 100 GN
+_CREEPS = np.geomspace(1e-3, 1, 30)
 
 
 class RailPeaks:
@@ -62,11 +63,10 @@ def _curves(rail: tuple[Stretch, ...]) -> list[Stretch]:
 @lru_cache(maxsize=20_000)
 def _peak_share(stretch: Stretch, limit_step: int, speed_step: int) -> float:
     """The peak of the twin's own creep curve, over friction times load."""
-    from railhil_twin.adhesion import creep_force  # numba is slow to import, and most runs never come here
+    from railhil_twin.adhesion import greatest_force  # numba is slow to import, and most runs never come here
     from railhil_twin.assembly import build_rail
 
-    rail = build_rail([stretch], 1)[0][0]
     limit, speed = np.exp(limit_step / _GRID), np.exp(speed_step / _GRID)
     load = limit / stretch.friction
-    creeps = np.append(np.geomspace(1e-3, 1, 30), stretch.peak_creep)
-    return float(max(creep_force(rail, stretch.friction, load, creep * speed, speed)[0] for creep in creeps) / limit)
+    creeps = np.append(_CREEPS, stretch.peak_creep)
+    return float(greatest_force(build_rail([stretch], 1)[0], float(stretch.friction), load, creeps, speed) / limit)

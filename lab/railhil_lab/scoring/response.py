@@ -35,7 +35,7 @@ class ResponseScorer:
             return {}
         layout = self._layout
         pressure, torque = (np.array(signal) for signal in zip(*self._samples, strict=True))
-        air = np.array([layout.brake_force(row, abs(self._speed)).sum() for row in np.maximum(pressure, 0.0)])
+        air = layout.brake_force(np.maximum(pressure, 0.0), abs(self._speed)).sum(axis=1)
         effort = air + np.maximum(-np.sign(self._speed) * np.nan_to_num(torque), 0.0) @ layout.force_per_torque
         steady = float(np.median(effort[len(effort) // 2 :]))
         service = layout.inertia.sum() * layout.train.service_deceleration

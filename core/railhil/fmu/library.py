@@ -9,6 +9,7 @@ import subprocess
 import tempfile
 from pathlib import Path
 
+from railhil.cache_folder import cache_folder
 from railhil.errors import InputError
 from railhil.fmu import archive
 from railhil.fmu.description import Fmu
@@ -22,7 +23,7 @@ def place_library(fmu: Fmu, folder: Path) -> Path:
         return folder / shipped
     library = folder / "binaries" / "built" / f"{fmu.identifier}.so"
     library.parent.mkdir(parents=True, exist_ok=True)
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "railhil" / "fmu"
+    cache = cache_folder() / "fmu"
     kept = cache / f"{fmu.digest}-{platform.machine()}.so"
     if kept.is_file():
         shutil.copy(kept, library)

@@ -13,6 +13,7 @@ import sys
 import tempfile
 import weakref
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,11 +22,10 @@ from railhil.errors import InputError
 from railhil.fmu import archive, host, values
 from railhil.fmu.fitting import Fitting
 from railhil.fmu.library import place_library
+from railhil.fmu.patience import WAITS, activity, wait_on
 
 _START_TIME, _END_TIME = 20.0, 1.0  # s
 _SCHEDULING_TICKS = 100
-_WAITS, _MOST_WAITS = 6, 60  # the patience is cut into the first, and a starved FMU gets up to the second
-_FAIR_SHARE = 0.25  # of a core
 _current_core = ctypes.PyDLL(None).sched_getcpu
 
 
@@ -37,6 +37,7 @@ class FmuProcess:
         self._folder = folder = Path(tempfile.mkdtemp(prefix="railhil-fmu-"))
         self._line, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
         self._number, self._ticks = self._line.fileno(), 0
+        self._read = partial(os.read, self._number, host.LONGEST_MESSAGE)
         self._core, self._cores = (-1,), os.sched_getaffinity(0)
         children: list[subprocess.Popen[bytes]] = []
         self.close = weakref.finalize(self, _end, children, self._line, folder)
@@ -123,17 +124,10 @@ class FmuProcess:
             raise self._failed(told["refusal"] + (f" on {told['instance']}" * (len(self._fitting.instances) > 1)))
 
     def _answer(self) -> bytes:
-        """Patience is counted in waits in which the FMU could have run, so a stalled machine is not blamed on it."""
-        fair_waits, ran = 0, 0.0
-        for _ in range(_MOST_WAITS):
-            try:
-                return os.read(self._number, host.LONGEST_MESSAGE)
-            except BlockingIOError:
-                before, (ran, wants_a_core) = ran, _activity(self._child.pid)
-            fair_waits += not wants_a_core or ran - before > _FAIR_SHARE * self._patience / _WAITS
-            if fair_waits == _WAITS:
-                break
-        raise BlockingIOError
+        try:
+            return self._read()
+        except BlockingIOError:
+            return wait_on(self._read, partial(activity, self._child.pid), self._patience)
 
     def _how_it_ended(self) -> str:
         try:
@@ -155,7 +149,7 @@ class FmuProcess:
         """Set on the socket itself, which spares a poll on each tick."""
         self._patience = seconds
         if not self._failure:
-            self._line.setsockopt(socket.SOL_SOCKET, socket.SO_RCVTIMEO, _timeval(max(seconds / _WAITS, 1e-5)))
+            self._line.setsockopt(socket.SOL_SOCKET, socket.SO_RCVTIMEO, _timeval(max(seconds / WAITS, 1e-5)))
 
     def _share_our_priority(self) -> None:
         """Just under ours, so that an FMU in an endless loop holds up no service."""
@@ -163,12 +157,6 @@ class FmuProcess:
             priority = max(os.sched_getparam(0).sched_priority - 1, 0)
             policy = os.SCHED_FIFO if priority else os.SCHED_OTHER
             os.sched_setscheduler(self._child.pid, policy | os.SCHED_RESET_ON_FORK, os.sched_param(priority))
-
-
-def _activity(pid: int) -> tuple[float, bool]:
-    """The CPU time that it has had, and whether it is ready to run."""
-    fields = Path(f"/proc/{pid}/stat").read_bytes().rpartition(b")")[2].split()
-    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK"), fields[0] == b"R"
 
 
 def _timeval(seconds: float) -> bytes:

@@ -13,6 +13,7 @@ from collections.abc import Callable
 from enum import Enum
 from pathlib import Path
 
+from railhil.cache_folder import cache_folder
 from railhil.errors import InputError
 from railhil_lab.cluster.child import Child
 from railhil_lab.cluster.waking import Waking
@@ -73,7 +74,7 @@ def _remember(*, helps: bool) -> None:
 
 
 def _mark() -> Path:
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "railhil" / "keep-awake"
+    return cache_folder() / "keep-awake"
 
 
 class Spinners:
@@ -101,10 +102,6 @@ class Cores:
         self._spinners, self._waking = Spinners(), Waking(choice=helped_lately())
         self._watcher: threading.Thread | None = None
         self._over = threading.Event()
-
-    @property
-    def awake(self) -> bool:
-        return bool(self._spinners.children)
 
     def keep_awake(self, awake: bool) -> None:
         """True for as long as a run is under way."""

@@ -11,7 +11,6 @@ from railhil_services.gateway.ranges import within
 from railhil_services.gateway.units import Answer, Command, Unit
 from railhil_services.safety.emergency import EmergencyBrake
 
-LOST_AFTER_TICKS = 5  # unless the arbiter is told otherwise
 UNITS = "units"
 
 FALLBACKS = {
@@ -44,11 +43,9 @@ class _Writer:
 class Arbiter:
     """`lost_after` is in ticks, for each role and for the UNITS."""
 
-    def __init__(
-        self, layout: Layout, report: Callable[[Event], None], lost_after: Mapping[str, int] | None = None
-    ) -> None:
+    def __init__(self, layout: Layout, report: Callable[[Event], None], lost_after: Mapping[str, int]) -> None:
         self._layout = layout
-        self._lost_after = lost_after or dict.fromkeys((*FALLBACKS, UNITS), LOST_AFTER_TICKS)
+        self._lost_after = lost_after
         self._report = report
         self._released = layout.released()
         traction = layout.max_traction / layout.force_per_torque * _ROUNDING

@@ -17,6 +17,7 @@ class Asking:
     def __init__(self, service: Service, sequencer: Sequencer, inbox: Inbox, clock: Clock) -> None:
         self._service, self._sequencer, self._inbox, self._clock = service, sequencer, inbox, clock
         self._cycles = sequencer.cycles
+        self._longest_cycle = max(cycle.ticks for cycle in self._cycles.values())
         self._states = Cycle(sequencer.scenario.stride)
         self._asked_at = dict.fromkeys(self._cycles, 0.0)
         # The misses in a row after which a controller is no longer waited for, until it speaks again.
@@ -45,9 +46,8 @@ class Asking:
         def missing() -> list[str]:
             return [r for r, asked in due.items() if inbox.answered[r] < asked and inbox.misses[r] < self._patience[r]]
 
-        longest_cycle = max(cycle.ticks for cycle in self._cycles.values())
-        inbox.wait(lambda: not missing(), self._clock.command_waits(1 if tick else longest_cycle))
-        if not tick and longest_cycle > 1:
+        inbox.wait(lambda: not missing(), self._clock.command_waits(1 if tick else self._longest_cycle))
+        if not tick and self._longest_cycle > 1:
             self._clock.restart()
             self._clock.begin_tick()  # the run's time counts from here
         late, now = missing(), time.monotonic()

@@ -31,5 +31,7 @@ class Commands:
             self._early[role] = due, command
 
     def release(self, now: int) -> None:
+        if not self._early:
+            return
         for role in [role for role, (due, _) in self._early.items() if due <= now]:
             self._arbiter.offer(role, *self._early.pop(role))

@@ -9,6 +9,7 @@ from railhil.model.loading import load_train
 from railhil_services.gateway.arbiter import Arbiter
 
 LAYOUT = Layout(load_train("emu-6car"))
+LOST_AFTER = dict.fromkeys(("deceleration", "slide", "readhesion", "units"), 5)
 BRAKE = DecelerationCommand(np.full(24, 1e5), LAYOUT.driven * 100.0)
 PULL = ReadhesionCommand(LAYOUT.driven * 500.0)
 FULL_SERVICE = Demand(brake=4 / 3.6)
@@ -17,7 +18,7 @@ FULL_SERVICE = Demand(brake=4 / 3.6)
 def applied_after(role, good, then, demand):
     """What is applied on ticks 0 to 6 when only tick 0 has a good command."""
     events = []
-    arbiter = Arbiter(LAYOUT, events.append)
+    arbiter = Arbiter(LAYOUT, events.append, LOST_AFTER)
     applied = []
     for tick in range(7):
         if tick == 0 or then != "silence":
@@ -50,7 +51,7 @@ def test_traction_goes_to_zero_on_the_fifth_silent_tick():
 
 
 def test_emergency_bypasses_the_controllers_and_cuts_traction():
-    arbiter = Arbiter(LAYOUT, print)
+    arbiter = Arbiter(LAYOUT, print, LOST_AFTER)
     arbiter.offer("deceleration", 0, BRAKE)
     arbiter.offer("readhesion", 0, PULL)
     applied = arbiter.decide(0, Demand(emergency=True, traction=1), LAYOUT.car_mass)
@@ -66,14 +67,14 @@ def test_no_traction_unless_the_driver_asks_for_it_alone(demand):
 
 
 def test_a_replayed_command_is_ignored():
-    arbiter = Arbiter(LAYOUT, print)
+    arbiter = Arbiter(LAYOUT, print, LOST_AFTER)
     arbiter.offer("deceleration", 3, BRAKE)
     arbiter.offer("deceleration", 2, DecelerationCommand(np.zeros(24), np.zeros(24)))
     assert arbiter.decide(3, FULL_SERVICE, LAYOUT.car_mass).cylinder_demand[0] == 1e5
 
 
 def test_emergency_keeps_a_service_pressure_above_its_own_until_it_ends():
-    arbiter = Arbiter(LAYOUT, print)
+    arbiter = Arbiter(LAYOUT, print, LOST_AFTER)
     nominal = LAYOUT.emergency(LAYOUT.car_mass).cylinder_demand
     service = np.where(LAYOUT.driven, LAYOUT.max_pressure, 1e5)
     assert (service > nominal).any()

@@ -101,10 +101,14 @@ def test_spinners_are_tried_when_ticks_are_late_and_remembered_if_they_help(
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     monkeypatch.setattr(awake, "policy", lambda: awake.Policy.IF_IT_HELPS)
     monkeypatch.setattr(awake, "_LOOK_TIME", 0.01)
-    seen = []
+    seen, spinners = [], awake.Spinners()
+    monkeypatch.setattr(awake, "Spinners", lambda: spinners)
+
+    def spinning():
+        return bool(spinners.children)
 
     def ticks_so_far():
-        seen.extend([cores.awake] * (len(seen) < 15))
+        seen.extend([spinning()] * (len(seen) < 15))
         return 50 * len(seen), sum(late_awake if state else late_asleep for state in seen)
 
     cores = awake.Cores(ticks_so_far)
@@ -112,7 +116,7 @@ def test_spinners_are_tried_when_ticks_are_late_and_remembered_if_they_help(
     eventually(lambda: len(seen) == 15)
     cores.keep_awake(False)
     assert [state for state, _ in itertools.groupby(seen)] == states
-    assert awake.helped_lately() == states[-1] and not cores.awake
+    assert awake.helped_lately() == states[-1] and not spinning()
 
 
 def test_a_mistyped_choice_is_refused(monkeypatch):

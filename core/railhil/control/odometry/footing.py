@@ -100,9 +100,11 @@ def _regains_grip(reference: Record, wheels: Survey, measured: float) -> bool:
 
 @compiled
 def _as_wheel(reference: Record, wheels: Survey, measured: float, duty: int) -> Wheel:
-    behind = (reference.speed - measured) * reference.direction
+    ahead = measured - reference.speed
+    # A brake pushes its wheel against the motion. A motor pushes its own way, even on a train that rolls back.
+    pushed = -reference.direction if duty == BRAKED else wheels.pull_direction
     return Wheel(
-        slip=behind if duty == BRAKED else -behind if duty == DRIVEN else abs(behind),
+        slip=ahead * pushed if duty in (BRAKED, DRIVEN) else abs(ahead),
         locked=measured == 0 and duty & BRAKED != 0,
         relieved=duty == FREE,
         protected=wheels.protected and abs(measured) >= CRAWL,

@@ -14,7 +14,7 @@ from railhil.control.odometry.footing import (
     at_rest,
     next_footing,
 )
-from railhil.control.odometry.tachometers import AVERAGING_TIME, BRAKED, Survey, survey
+from railhil.control.odometry.tachometers import AVERAGING_TIME, BRAKED, FREE, Survey, survey
 from railhil.frames import Floats
 
 # All assumed.
@@ -26,6 +26,8 @@ _ABOVE_BOUND = 0.3  # m/s; one wild reading must not carry it away
 _BELOW_BOUND = 0.08  # m/s
 _BLIND_BELOW_BOUND = 0.2  # m/s, without accelerometers
 _FELT_STIRRING = 0.03  # m/s by the accelerometers alone, from which driven wheels are believed
+_PULL_MARGIN = 1.5  # on the nominal acceleration, for a train that is lighter
+_STEEPEST_SLOPE = 0.8  # m/s2: 80 permille
 _FIRST_REST = 0.2  # s in which gravity is learnt at the start of a run, come what may
 _SLOPE_IN_A_SLIDE = 0.6  # m/s2: the most that the gradient changes by during one slide
 
@@ -70,6 +72,8 @@ def tick(
     reference.footing = next_footing(reference, gravities, wheels, measured)
     if reference.footing == GRIPPING:
         _correct(reference, wheels, measured)
+    if not (reference.feels or wheels.duty & BRAKED):
+        _stay_plausible(reference, wheels)
     if not (wheels.protected and reference.feels):
         reference.gravity_before_slide = reference.gravity
     else:  # or sliding wheels could teach it a slope that no wheel can later disprove
@@ -112,6 +116,16 @@ def _follow_pull(reference: Record, pull: float) -> None:
 
 
 @compiled
+def _stay_plausible(reference: Record, wheels: Survey) -> None:
+    """Wheels that slip together can teach an acceleration that neither the motors nor a slope could give."""
+    most = _PULL_MARGIN * abs(reference.pull) + _STEEPEST_SLOPE
+    if wheels.duty == FREE:
+        reference.gravity = min(max(reference.gravity, -_STEEPEST_SLOPE), _STEEPEST_SLOPE)
+    elif -reference.gravity * wheels.pull_direction > most:
+        reference.gravity = -most * wheels.pull_direction
+
+
+@compiled
 def _predict(reference: Record, gravities: Floats, wheels: Survey) -> None:
     if at_rest(reference):
         held = wheels.brake_wanted and wheels.duty == BRAKED
@@ -125,7 +139,10 @@ def _predict(reference: Record, gravities: Floats, wheels: Survey) -> None:
     if reference.footing == GRIPPING:
         predict(reference, gravities)
         return
+    before = reference.speed
     coast(reference)
+    if not reference.feels and before * reference.speed < 0:
+        reference.speed = reference.gravity = 0.0  # an old deceleration must not carry it off the other way
     if reference.footing != SLIPPING and wheels.duty == BRAKED and abs(reference.speed) < FELT_MOVING:
         reference.speed = 0.0  # a brake does not set a train moving the other way
 

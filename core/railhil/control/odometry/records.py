@@ -9,7 +9,7 @@ from railhil.control.odometry.health import STILL
 from railhil.model.layout import Layout
 
 _TRAIN = record(
-    "period pitch reference learning_time spin_down_time in_step_time",
+    "period pitch reference learning_time spin_down_time in_step_time pull_direction",
     "tick duty protected brake_wanted gripping felt_moving wheels_may_vouch",
 )
 _AXLE = record(

@@ -35,6 +35,7 @@ class Survey(NamedTuple):
     eased: bool  # that wheel's own brake is off
     confirmed: bool  # other wheels keep in step with it, which sliding ones would not
     duty: int
+    pull_direction: float  # in which the motors last pulled: 1 forwards, -1 backwards
     protected: bool  # slide protection is at work
     brake_wanted: bool  # whatever pressure is still left in the cylinders
 
@@ -48,6 +49,7 @@ def _note_duty(
         axle.brake_force = pressure[index] * axle.force_per_pressure + regeneration[index] * axle.force_per_torque
         axle.released = not (pressure[index] > FREE_PRESSURE or regeneration[index] != 0)
         axle.pull = abs(traction[index])
+        train.pull_direction = math.copysign(1.0, traction[index]) if axle.pull else train.pull_direction
         train.duty |= BRAKED * (not axle.released) | DRIVEN * (axle.pull > 0)
         train.brake_wanted |= demand[index] > FREE_PRESSURE
     # A wheel that has spun is still too fast when its torque is gone.
@@ -66,7 +68,7 @@ def _pulls_through_brake(axles: Records, axle_speed: Floats) -> bool:
             if not axle.can_pull:
                 return False
             measured += 1
-            overpowering += axle.pull * axle.force_per_torque > axle.brake_force
+            overpowering += axle.pull * axle.force_per_torque > max(axle.brake_force, 0.0)  # a gauge is noisy
     return 2 * overpowering > measured
 
 
@@ -107,7 +109,8 @@ def _has_been_eased(train: Record, axles: Records, axle_speed: Floats, speed: fl
     """Whether the wheel at this speed is driven, but less than the rest. That explains why it alone is slow."""
     own = pull = driven = 0.0
     for index, axle in enumerate(axles):
-        own = axle.pull if axle_speed[index] == speed and not is_stale(train, axle) else own
+        held_back = not axle.released and axle.brake_force > axle.pull * axle.force_per_torque
+        own = axle.pull if axle_speed[index] == speed and not (held_back or is_stale(train, axle)) else own
         pull, driven = pull + axle.pull, driven + (axle.pull > 0)
     return 0 < own < pull / driven
 
@@ -194,5 +197,5 @@ def survey(
     for index, axle in enumerate(axles):
         eased |= axle.released != 0 and axle_speed[index] == wheel
     train.in_step_time = train.in_step_time + train.period if _in_step(axles, axle_speed, wheel) else 0.0
-    confirmed = train.in_step_time > _IN_STEP_TIME
-    return Survey(wheel, eased, confirmed, train.duty, train.protected != 0, train.brake_wanted != 0)
+    confirmed, protected = train.in_step_time > _IN_STEP_TIME, train.protected != 0
+    return Survey(wheel, eased, confirmed, train.duty, train.pull_direction, protected, train.brake_wanted != 0)

@@ -66,7 +66,9 @@ def parameter_values(variable: Any, given: Any, count: int) -> list[Any]:
 
 def _one_value(variable: Any, given: Any) -> float | int | str:
     if variable.type == "String":
-        return str(given)
+        if not isinstance(given, str):  # as a number, 0012 has already lost its zeros
+            raise ValueError("is text: put its value in quotes")
+        return given
     if not is_numeric(variable):
         raise ValueError(f"is of the type {variable.type}, which cannot be set")
     choices = {item.name: int(item.value) for item in variable.declaredType.items} if variable.declaredType else {}

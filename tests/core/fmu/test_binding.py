@@ -4,12 +4,14 @@ import json
 
 import numpy as np
 import pytest
+from fmpy.model_description import ModelVariable
 from typer.testing import CliRunner
 
 from railhil.control.law import WrongAnswer
 from railhil.errors import InputError
 from railhil.fmu.bound import BoundFmu
 from railhil.fmu.fitting import Fitting
+from railhil.fmu.values import parameter_values
 from railhil.frames import Demand
 from railhil.model.control import SlideSettings
 from railhil.model.layout import Layout
@@ -214,6 +216,13 @@ def test_one_that_fails_validation_runs_with_a_warning(folder, tmp_path):
         redescribed(folder / "clock.fmu", tmp_path / "odd.fmu", ("modelName=", 'odd="1" modelName='))
     )
     assert law.step(state).valve[0] == 1 and "does not pass validation" in law.events[1].text
+
+
+def test_text_that_was_read_as_a_number_is_refused_and_not_respelt():
+    text = ModelVariable(name="serial", type="String")
+    assert parameter_values(text, "0012", 1) == ["0012"]
+    with pytest.raises(ValueError, match="in quotes"):
+        parameter_values(text, 12, 1)
 
 
 def test_only_a_tunable_parameter_is_tuned(folder, tmp_path):

@@ -99,6 +99,32 @@ def test_without_pressures_the_demand_drives_the_twin_and_with_neither_nothing_d
         compared(without(downhill(), "cylinder", "brake_demand"))
 
 
+@pytest.mark.parametrize(
+    ("column", "at_rest", "applied", "deceleration"),
+    [
+        ("brake_handle [%]", 0, 50, 0.5),
+        ("pipe_pressure [bar]", 5, 5 - (0.22 + 1.44) / 2, 0.5),
+        ("emergency", 0, 1, 1.2),
+    ],
+)
+def test_a_handle_a_pipe_or_an_emergency_flag_alone_can_drive_the_twin(
+    tmp_path, column, at_rest, applied, deceleration
+):
+    """Against the closed form for a brake with 0.2 s of dead time and a lag of 0.4 s."""
+    train = tmp_path / "car.yaml"
+    brake = "{shoe: constant, dead_time: 0.2 s, lag: 0.4 s}"
+    car = f"{{mass: 40 t, brake: {brake}, resistance: {{constant: 0, drag: 0, starting: 0}}}}"
+    keys = "format: 1\nnose_drag: 0\nservice_deceleration: 1 m/s2\nemergency_deceleration: 1.2 m/s2\n"
+    train.write_text(f"{keys}vehicles: {{car: {car}}}\nformation: [car]\n")
+    time = np.arange(0, 45, 0.01)
+    braked = np.maximum(time - 5.2, 0.0)
+    speed = np.maximum(15 - deceleration * (braked + 0.4 * np.expm1(-braked / 0.4)), 0.0)
+    columns = {TIME: time, "speed [m/s]": speed, GRADIENT: 0 * time, column: np.where(time >= 5, applied, at_rest)}
+    tests = open_tests([write(tmp_path / "log.csv", columns)], load_train(train), How(), lambda text: None)
+    (episode,) = tests.episodes
+    assert Comparison(load_train(train), episode).distance_error == pytest.approx(0, abs=1)
+
+
 def test_each_stop_of_a_long_log_is_found_and_traction_is_not_taken_for_coasting(compared):
     one = without(downhill(), "accel")
     rising = np.arange(0, one[SPEED][0], 3.6 * 0.7 * STEP)

@@ -1,6 +1,5 @@
 """A scored run."""
 
-import math
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
@@ -8,7 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from railhil.control.roles import CONTROLLERS
-from railhil.frames import BrakeApplication, UnitStatus
+from railhil.frames import BrakeApplication, Floats, UnitStatus
 from railhil.model.expectations import METRICS, Expectation
 from railhil.model.faults import Fault
 from railhil.model.layout import Layout
@@ -28,6 +27,7 @@ from railhil_lab.scoring.protection import ProtectionScorer
 from railhil_lab.scoring.response import ResponseScorer
 from railhil_lab.scoring.stand_ins import stand_ins
 from railhil_lab.scoring.stopping import StopScorer
+from railhil_lab.scoring.summary import if_a_number, summary_of
 from railhil_lab.scoring.supplies import SupplyScorer
 from railhil_lab.scoring.timing import NOT_REAL_TIME, TimingScorer
 from railhil_lab.scoring.trace import Trace
@@ -37,7 +37,6 @@ from railhil_lab.scoring.wheels import WheelScorer
 from railhil_services.recorder.sensed import as_sensed
 from railhil_services.safety.watchdog import AT_REST
 
-SUMMARY_FORMAT = 1
 _TRACED_AXLE_TICKS = 250_000
 
 
@@ -156,6 +155,11 @@ class Result:
         return list(self._applications.values())
 
     @property
+    def flat_energies(self) -> Floats:
+        """At the worst spot of one wheel of each axle."""
+        return self._wheels.flats.worst_spots
+
+    @property
     def digest(self) -> str:
         return self._digest.text
 
@@ -184,7 +188,7 @@ class Result:
     def metrics(self) -> dict[str, Any]:
         """By their keys in summary.json. None for a figure that could not be measured."""
         found = self.observed | dict.fromkeys(self.coverage.unmeasured())
-        return {figure.key: _if_a_number(found.get(figure.key)) for figure in METRICS.values()}
+        return {figure.key: if_a_number(found.get(figure.key)) for figure in METRICS.values()}
 
     @cached_property
     def timing(self) -> dict[str, Any]:
@@ -269,49 +273,4 @@ class Result:
         return 3 if self.rig_failure else 0 if self.passed else 1
 
     def summary(self) -> dict[str, Any]:
-        return {
-            "format": SUMMARY_FORMAT,
-            "scenario": self.scenario.name,
-            "clock": self.clock,
-            "passed": self.passed,
-            "verdict": self.verdict,
-            "warnings": self.warnings,
-            "outcome": self.ending.outcome,
-            "scored_from": "sensors" if self.from_sensors else "truth",
-            "sources": list(self.source_ticks),
-            "digest": self.digest,
-            "omitted_ticks": self.omitted_ticks,
-            "metrics": self.metrics,
-            "timing": self.timing,
-            "expectations": [_described(check) for check in self.checks],
-            "stops": [brakes.described(application) for application in self.applications],
-            "units": [_of_unit(unit) for unit in self.units],
-            "flat_energy_by_axle_j": None if self.from_sensors else self._wheels.flats.worst_spots.round(1).tolist(),
-            "stations": [{"mark_m": mark, "error_m": error} for mark, error in self.stations],
-            "events": [
-                {
-                    "time_s": event.tick * self.scenario.period,
-                    "kind": event.kind,
-                    "role": event.role,
-                    "text": event.text,
-                }
-                for event in self.events
-            ],
-        }
-
-
-def _of_unit(unit: UnitStatus) -> dict[str, Any]:
-    reaction_time = _if_a_number(unit.reaction_time)
-    return {"board": unit.board, "role": unit.role, "axles": unit.axles.tolist(), "reaction_time_s": reaction_time}
-
-
-def _if_a_number(value: Any) -> Any:
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def _described(check: Check) -> dict[str, Any]:
-    expectation = check.expectation
-    limits: dict[str, Any] = {"min": expectation.minimum, "max": expectation.maximum}
-    if expectation.includes or expectation.excludes:
-        limits = {"includes": list(expectation.includes), "excludes": list(expectation.excludes)}
-    return {"key": expectation.figure.key, "value": check.value, "passed": check.passed} | limits
+        return summary_of(self)

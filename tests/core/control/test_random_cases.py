@@ -11,8 +11,8 @@ from support.random_cases import case
 
 CASES = int(os.environ.get("RAILHIL_CASES", 120))
 QUICK = 12
-# Each of these once led the odometry astray, where most or all measured wheels are driven.
-HARD = (185, 477, 848, 1315, 1403, 1412, 1512, 1673, 1845, 1879, 1936, 3237)
+# Each of these once led the odometry astray, most of them with every measured wheel driven.
+HARD = (185, 477, 848, 1315, 1403, 1412, 1512, 1673, 1845, 1879, 1936, 2506, 3237, 3851)
 SEEDS = sorted({*range(CASES), *HARD})
 
 

@@ -5,7 +5,7 @@ import math
 from railhil.compiling import Record, compiled
 from railhil.control.odometry.filter import distrust_lately
 from railhil.control.odometry.grip import Wheel, keeps_pace, within_gate
-from railhil.control.odometry.skid import begin_skid, skid_has_ended
+from railhil.control.odometry.skid import begin_skid, doubt, skid_has_ended
 from railhil.control.odometry.tachometers import BRAKED, DRIVEN, FREE, Survey
 from railhil.frames import Floats
 
@@ -13,7 +13,7 @@ UNPROVEN = 0  # the wheels read zero, but so would dead sensors
 STANDING = 1
 GRIPPING = 2
 SLIPPING = 3
-UNANSWERED = 4  # the accelerometers felt the train move off, and no wheel has turned
+UNANSWERED = 4  # the accelerometers feel the train move, and no wheel turns though it could
 BLIND = 5  # every sensor has failed
 
 # All assumed.
@@ -41,6 +41,8 @@ def next_footing(reference: Record, gravities: Floats, wheels: Survey, measured:
         return UNPROVEN if not reference.feels and (wheels.duty & DRIVEN or released) else footing
     if measured == 0 and reference.feels and wheels.duty == DRIVEN and speed > _STANDSTILL:
         return UNANSWERED
+    if measured == 0 and reference.feels and wheels.duty == FREE and footing == SLIPPING and speed > doubt(reference):
+        return UNANSWERED  # without a brake, these wheels cannot be locked
     if footing in (UNANSWERED, BLIND):
         footing = _lose_grip(reference, gravities, wheels)
     if footing == SLIPPING:

@@ -14,7 +14,7 @@ from railhil.control.odometry.footing import (
     at_rest,
     next_footing,
 )
-from railhil.control.odometry.tachometers import AVERAGING_TIME, BRAKED, FREE, Survey, survey
+from railhil.control.odometry.tachometers import AVERAGING_TIME, BRAKED, DRIVEN, FREE, Survey, survey
 from railhil.frames import Floats
 
 # All assumed.
@@ -66,6 +66,7 @@ def tick(
         _begin(reference, wheels)
     if not reference.feels:
         _follow_pull(reference, pull)
+        _forget_braking(reference, wheels.duty)
     _predict(reference, gravities, wheels)
     acceleration = reference.felt - reference.gravity
     measured = _up_to_date(reference, wheels.wheel, acceleration)
@@ -113,6 +114,14 @@ def _follow_pull(reference: Record, pull: float) -> None:
     reference.pull += change
     if pull == 0 and reference.footing == GRIPPING:
         reference.gravity -= change
+
+
+@compiled
+def _forget_braking(reference: Record, duty: int) -> None:
+    """Without accelerometers `gravity` has held the brake's deceleration too, which a spin must not bring back."""
+    if duty == DRIVEN and reference.duty & BRAKED:
+        reference.remembered = 0
+    reference.duty = duty
 
 
 @compiled

@@ -27,7 +27,7 @@ _REFERENCE = record(
     anchor steady_time lost_time slip_slope
     felt_now felt_lately
     """,
-    "footing feels was_held remembered",
+    "footing feels was_held remembered duty",
 )
 
 

@@ -12,6 +12,13 @@ _CRAWL = 0.5  # m/s
 
 
 @compiled
+def doubt(reference: Record) -> float:
+    """By how much a reference that has only had the accelerometers may be wrong."""
+    speed: float = _DOUBT + _DOUBT_RATE * reference.lost_time
+    return speed
+
+
+@compiled
 def begin_skid(reference: Record) -> None:
     reference.felt_now = reference.felt_lately = reference.felt * reference.direction
 
@@ -25,4 +32,4 @@ def skid_has_ended(reference: Record) -> bool:
     reference.felt_lately += (felt - reference.felt_lately) * reference.period / _SLOW_LAG
     jolted = reference.felt_now - reference.felt_lately > _STOPPING_JOLT
     slowing = gravity - reference.felt_now > _STOPPING_JOLT
-    return (jolted and speed < _DOUBT + _DOUBT_RATE * reference.lost_time) or (speed <= _CRAWL and not slowing)
+    return (jolted and speed < doubt(reference)) or (speed <= _CRAWL and not slowing)

@@ -10,23 +10,30 @@ import time
 from pathlib import Path
 
 from railhil.control.custom import OUTSIDE
-from railhil.control.roles import CONTROLLERS
+from railhil.control.roles import LAWS
 from railhil_lab.benchmark.measure import RAILHIL, rig, run_rig, working
 from railhil_lab.benchmark.rows import Figures, Row, Session
 
 
 def footprint(session: Session) -> Figures:
     # Each is a process of its own, as in a container. A forked one would look smaller than that.
-    served = {role: OUTSIDE + shlex.join([*RAILHIL, "serve", role]) for role in (*CONTROLLERS, "plant")}
+    served = {role: OUTSIDE + shlex.join([*RAILHIL, "serve", role]) for role in (*LAWS, "plant")}
     with rig(session.workspace, served) as (cluster, client):
         run_rig(cluster, client, working(10 * session.short), "lockstep")
         memory = {role: _peak_megabytes(child.pid) for role, child in cluster.children.items()}
-    controller, plant = max(memory[role] for role in CONTROLLERS), memory["plant"]
+    controller, plant = max(memory[role] for role in LAWS), memory["plant"]
     first, bare = min(_first_tick(session.workspace) for _ in range(3)), _time([sys.executable, "-c", "pass"])
     helped = _time([*RAILHIL, "--help"])
     return Figures(
         [
-            Row("Memory, largest controller", f"{controller:.0f} MB", "", "", "under 200 MB", controller < 200),
+            Row(
+                "Memory, largest controller or estimator",
+                f"{controller:.0f} MB",
+                "",
+                "",
+                "under 200 MB",
+                controller < 200,
+            ),
             Row("Memory, plant", f"{plant:.0f} MB", "", "", "under 300 MB", plant < 300),
             Row("From the command to the first tick", f"{first:.2f} s", "", "", "within 3 s", first <= 3),
             Row("--help", f"{helped:.2f} s", f"{bare:.2f} s (Python)", "", "within 0.3 s", helped <= 0.3),

@@ -105,7 +105,7 @@ class Scaling:
         valid = (values >= self._least) & (values <= self._most) & np.isfinite(values)
         if len(self._wago):
             valid[self._wago] &= np.nan_to_num(raw[self._wago]).astype(np.int64) & _WAGO_STATUS == 0
-        if valid.all():
+        if np.count_nonzero(valid) == len(valid):  # `all` takes three times as long
             return values, ""
         fatal = ((self._channels[int(place)], raw[place]) for place in np.flatnonzero(self._needed & ~valid))
         return np.where(valid, values, np.nan), next((f"{c.name} {fault_of(c, read)}" for c, read in fatal), "")
@@ -116,5 +116,6 @@ class Scaling:
             values = values.copy()
             values[self._unsigned] = np.abs(values[self._unsigned])
         raw = (np.minimum(np.maximum(values, self._low), self._high) - self._offset) / self._scale
-        raw[self._wago] = np.rint(raw[self._wago] / 8) * 8
+        if len(self._wago):
+            raw[self._wago] = np.rint(raw[self._wago] / 8) * 8
         return raw

@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from railhil.frames import HOLD, VENT, Applied, Demand, Sensors
 from railhil.model.layout import Layout
@@ -23,7 +25,9 @@ class Binding:
         ]
         inputs = {signal for _, routing, _ in self._boards for signal in routing.signals}
         self.outputs = {signal for _, _, routing in self._boards for signal in routing.signals}
+        self._senses = not inputs.isdisjoint((*SENSOR_ARRAYS, "regeneration_available", "balise"))
         self._mapped = {signal: np.zeros(self._sizes[signal]) for signal in inputs}
+        self._unread = {signal: np.full(self._sizes[signal], np.nan) for signal in inputs}
         for worker, routing, _ in self._boards:
             routing.scatter(np.ones(len(worker.wiring.inputs)), self._mapped)
         # What stands in for a signal that no board has. The sequencer takes a missing mass to be the nominal one.
@@ -34,7 +38,7 @@ class Binding:
 
     def read(self) -> Arrays:
         """Only the mapped signals, with NaN at each index that is not mapped or not valid."""
-        arrays = {signal: np.full(self._sizes[signal], np.nan) for signal in self._mapped}
+        arrays = {signal: unread.copy() for signal, unread in self._unread.items()}
         for worker, inputs, _ in self._boards:
             if (values := worker.inputs) is not None:
                 inputs.scatter(values, arrays)
@@ -45,6 +49,8 @@ class Binding:
 
     def sensors(self, measured: Arrays, rest: Sensors | None = None) -> Sensors:
         """A real sensor that has failed reads NaN. The twin's does not cover for it."""
+        if rest and not self._senses:  # as beside a control unit
+            return rest
         base = replace(rest or self._blank)
         for signal in SENSOR_ARRAYS:
             if (values := measured.get(signal)) is not None:
@@ -60,27 +66,23 @@ class Binding:
         return shown if shown != before and not math.isnan(before) else math.nan
 
     def write(self, applied: Applied, demand: Demand, twin: Sensors) -> None:
-        arrays: Arrays = {
-            "cylinder_demand": applied.cylinder_demand,
-            "valve": applied.valve.astype(np.float64),
-            "traction_torque": applied.traction_torque,
-            "regeneration_torque": applied.regeneration_torque,
-            "emergency": np.array([float(applied.emergency)]),
-            "independent_brake": np.array([applied.independent_brake]),
-            "sand": np.array([float(applied.sand)]),
-            "brake_demand": np.array([brake_demand(demand, self._layout.train.emergency_deceleration)]),
-            "traction_demand": np.array([traction_demand(demand)]),
-            "twin_regeneration_available": np.array([float(twin.regeneration_available)]),
-        }
-        if not self.outputs.isdisjoint(("valve_hold", "valve_vent")):
-            # To vent, a dump valve needs both solenoids: its inlet shut, and its outlet open.
-            arrays["valve_hold"] = (applied.valve >= HOLD).astype(np.float64)
-            arrays["valve_vent"] = (applied.valve == VENT).astype(np.float64)
-        for signal in SENSOR_ARRAYS:
-            if f"twin_{signal}" in self.outputs:
-                values = getattr(twin, signal)
-                arrays[f"twin_{signal}"] = np.where(np.isnan(values), 0.0, values)
+        arrays = {signal: self._output(signal, applied, demand, twin) for signal in self.outputs}
         for worker, _, outputs in self._boards:
             values = worker.safe.copy()
             outputs.gather(arrays, values)
             worker.drive(values)
+
+    def _output(self, signal: str, applied: Applied, demand: Demand, twin: Sensors) -> NDArray[Any]:
+        if (sensed := signal.removeprefix("twin_")) != signal:
+            values = getattr(twin, sensed)
+            return np.where(np.isnan(values), 0.0, values) if sensed in SENSOR_ARRAYS else np.array([values])
+        match signal:
+            case "valve_hold":  # to vent, a dump valve needs both solenoids: its inlet shut, and its outlet open
+                return applied.valve >= HOLD
+            case "valve_vent":
+                return applied.valve == VENT
+            case "brake_demand":
+                return np.array([brake_demand(demand, self._layout.train.emergency_deceleration)])
+            case "traction_demand":
+                return np.array([traction_demand(demand)])
+        return np.atleast_1d(getattr(applied, signal))  # the rest have the names of its fields

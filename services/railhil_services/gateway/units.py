@@ -35,6 +35,7 @@ class Unit:
         self._board, self._mapped = board, mapped
         self._numbers = np.flatnonzero(self.axles) + 1
         self._heard: tuple[bytes, Command] = b"", {}
+        self._judged: tuple[Command | None, bool] = None, False  # the last command, and whether it acts
         self._asked_at: int | None = None
         self._was_asked = False
         self._reaction_time = math.nan
@@ -65,7 +66,9 @@ class Unit:
 
     def time(self, state: State, command: Command, period: float) -> None:
         """From the state that calls for the unit to its first answer, through its board and back. The worst counts."""
-        asked, answered = self._call_and_answer(state, command)
+        if command is not self._judged[0]:
+            self._judged = command, self._acts(command)
+        asked, answered = self._is_called_for(state), self._judged[1]
         if asked and not self._was_asked and not answered:
             self._asked_at = state.tick
         if answered and self._asked_at is not None:
@@ -77,16 +80,22 @@ class Unit:
     def status(self) -> UnitStatus:
         return UnitStatus(self._board, self.role, self._numbers, self._reaction_time)
 
-    def _call_and_answer(self, state: State, command: Command) -> tuple[bool, bool]:
+    def _is_called_for(self, state: State) -> bool:
+        if self.role == "deceleration":
+            return state.demand.brake > 0
+        if self.role == "readhesion":
+            return state.demand.traction > 0
+        speed = abs(state.motion.speed)
+        least_slip = max(_SLIDE_SPEED, _SLIDE_SHARE * speed)
+        return any(speed - abs(wheel) > least_slip for wheel in state.sensors.wheel_speed[self.axles].tolist())
+
+    def _acts(self, command: Command) -> bool:
         ours = {name: values[self.axles] for name, values in command.items()}
         if self.role == "deceleration":
-            braking = (ours["cylinder_demand"] > _FILLING).any() or (ours["regeneration_torque"] > 0).any()
-            return state.demand.brake > 0, bool(braking)
+            return bool((ours["cylinder_demand"] > _FILLING).any() or (ours["regeneration_torque"] > 0).any())
         if self.role == "readhesion":
-            return state.demand.traction > 0, bool((np.abs(ours["traction_torque"]) > 0).any())
-        speed = abs(state.motion.speed)
-        slip = speed - np.abs(state.sensors.wheel_speed[self.axles])
-        return bool((slip > max(_SLIDE_SPEED, _SLIDE_SHARE * speed)).any()), bool((ours["valve"] > APPLY).any())
+            return bool((np.abs(ours["traction_torque"]) > 0).any())
+        return bool((ours["valve"] > APPLY).any())
 
 
 def _is_one_of(values: Floats, choices: Ints) -> Bools:

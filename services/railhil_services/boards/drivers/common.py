@@ -57,7 +57,7 @@ def option_problems(model: type[Model], wiring: Wiring) -> list[Problem]:
 
 def refuse_nan(wiring: Wiring, raw: Floats) -> None:
     """No count stands for NaN. Sending nothing leaves the board to its watchdog."""
-    if (invalid := np.isnan(raw)).any():
+    if np.count_nonzero(invalid := np.isnan(raw)):
         raise BoardError(f"{wiring.outputs[int(invalid.argmax())].name} is not a number")
 
 

@@ -68,7 +68,9 @@ class Encoder:
         said, encoded = self._header
         if said != (run_id, tick, valid):
             header = self._envelope.header
-            header.run_id, header.tick, header.valid = run_id, tick, valid
+            if header.run_id != run_id:  # a message never frees text that was assigned to it
+                header.run_id = run_id
+            header.tick, header.valid = tick, valid
             self._header = (run_id, tick, valid), (encoded := self._envelope.SerializeToString())
         return encoded + write(frame)  # two encodings in a row read as one message
 

@@ -3,10 +3,11 @@
 from dataclasses import asdict
 
 import numpy as np
+import psutil
 import pytest
 
 from railhil.control.roles import LAWS
-from railhil.frames import Actuation, Residuals, Seed, SlideCommand, State, Timing, UnitStatus
+from railhil.frames import Actuation, Event, Residuals, Seed, SlideCommand, State, Timing, UnitStatus
 from railhil.model.loading import builtins, load_scenario
 from railhil.v1 import frames_pb2 as pb
 from railhil.wire import Encoder, LazyState, from_message
@@ -64,3 +65,11 @@ def test_a_repeated_frame_gets_a_header_of_its_own():
 def test_every_law_answers_in_a_rehearsal(train, rate):
     nominal = load_scenario("service-stop", [f"train={train}", f"rate={rate} Hz", "driver=[]", "start={}"]).nominal
     assert all(rehearse(role, nominal) for role in LAWS)
+
+
+def test_an_encoder_does_not_keep_a_copy_of_the_runs_id_for_each_tick():
+    encoder, event, run_id = Encoder("writer"), Event("kind", "role", "text"), "x" * 20_000
+    before = psutil.Process().memory_info().rss
+    for tick in range(10_000):
+        encoder.encode(event, run_id, tick)
+    assert psutil.Process().memory_info().rss - before < 20e6  # such copies would take 200 MB

@@ -107,6 +107,7 @@ class Conductor:
     def _lead(self, start: float, end: float, goes_on: Callable[[], bool]) -> None:
         if not goes_on():
             return
+        self._service.keep_time(self._paced)  # a unit's watchdog is as strict now as in the run
         self._clock.restart()
         for _ in self.sources.lead(start, end):
             self._inbox.read(0.0)  # keeps the lease

@@ -6,7 +6,10 @@ WANTS_REALTIME := $(filter-out 0 no false,$(REALTIME))
 COMPOSE_FILES := --file compose.yaml $(if $(WANTS_REALTIME),--file compose.realtime.yaml)
 VENV := .venv
 BIN := $(VENV)/bin
-PIP := $(BIN)/pip install --quiet --constraint constraints.txt
+PIP := $(BIN)/pip install --quiet --no-compile --constraint constraints.txt
+# pip would compile on one core, the libraries' tests too, and leave out railhil's own source. Where Python may not keep
+# bytecode, each process would then compile that anew. A library's file that does not compile is no fault, to pip either.
+BYTECODE := $(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests/' $(VENV)/lib core twin services lab || true
 
 .PHONY: demo test test-slow test-containers test-lower-bounds image compose-version up down lint format stubs constraints clean
 
@@ -70,8 +73,10 @@ $(BIN)/pip:
 
 $(VENV)/installed: pyproject.toml constraints.txt | $(BIN)/pip
 	$(PIP) --editable ".[all]"
+	$(BYTECODE)
 	touch $@
 
 $(VENV)/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
 	$(PIP) --editable ".[dev]"
+	$(BYTECODE)
 	touch $@ $(VENV)/installed

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from railhil.frames import Seed
 from railhil.model.faults import Fault
 from railhil.model.units import GRAVITY
 from support.twin_bench import MOTOR, RELEASED, build, drive, train
@@ -12,6 +13,17 @@ PITCH = np.pi * 0.86 / 90
 def test_a_small_wheel_reads_fast(speed):
     run = drive(build(train(), speed, actual={"sensor_error": 0, "wheel_diameter": [1, 0.95]}), 100)
     assert run.sensors.wheel_speed[-1] == pytest.approx(speed / np.array([1, 0.95, 1, 0.95]), rel=2e-4)
+
+
+@pytest.mark.parametrize(("speed", "rate"), [(7.4, 1000), (-7.4, 1000), (40, 1000), (1, 100), (-0.3, 100), (3.2, 100)])
+@pytest.mark.parametrize("seeded", [False, True])
+def test_the_first_readings_are_as_good_as_the_rest(speed, rate, seeded):
+    twin = build(train(100), 0 if seeded else speed, rate=f"{rate} Hz", driver=RELEASED)
+    if seeded:
+        drive(twin, 3)
+        twin.seed(Seed(speed, 0.0, np.zeros(400), np.zeros(400), np.zeros(0)), twin.layout.released())
+    readings = drive(twin, 12).sensors.wheel_speed
+    assert np.abs(readings / speed - 1).max() < 0.02  # one tooth has 0.3 % rms
 
 
 def test_a_coarse_timer_quantises_the_speed():

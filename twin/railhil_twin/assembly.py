@@ -15,7 +15,7 @@ from railhil.model.scenario import Scenario
 from railhil.model.track import Track
 from railhil.model.train import HEAVY_COUPLER_FORCE, BrakeAsTested, Vehicle
 from railhil.model.units import GRAVITY
-from railhil_twin import records
+from railhil_twin import records, tachometer
 from railhil_twin.adhesion import MODELS
 from railhil_twin.couplers import REVERSAL_TRAVEL
 from railhil_twin.line import SAMPLES_PER_VARIATION
@@ -132,9 +132,9 @@ def build_axles(
 
     axles["speed"] = axles["speed_before"] = scenario.start.speed
     axles["unfitted"] = ~layout.has_speed_sensor
-    axles["reading"] = scenario.start.speed / size
     axles["tooth_pitch"] = layout.per_axle(lambda vehicle: _circumference(vehicle) / sensors.teeth)
-    axles["turned"] = axles["turned_before"] = axles["edge"] = axles["tooth_pitch"] * random.random(layout.axles)
+    axles["turned"] = axles["turned_before"] = axles["tooth_pitch"] * random.random(layout.axles)
+    tachometer.start_counting(axles, 0.0, scenario.period)
 
     scatter = layout.per_car(lambda vehicle: vehicle.brake.friction_scatter)
     if scatter.any():

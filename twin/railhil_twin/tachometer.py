@@ -2,13 +2,29 @@
 
 import math
 
-from railhil.compiling import Record, compiled
+import numpy as np
+
+from railhil.compiling import Record, Records, compiled
 
 MODES = ("healthy", "dead", "frozen", "noisy")
 DEAD, FROZEN, NOISY = 1, 2, 3
 
 _TIMEOUT = 0.5  # s without an edge, after which the reading is zero
 _FAULTY_NOISE = 2.0  # m/s
+
+
+def start_counting(axles: Records, now: float, period: float) -> None:
+    """As if each wheel had long been turning at its `speed`.
+
+    A wheel that passes several teeth in a tick can count from where it is. A slower one counts from the edge that it
+    last passed, or its first reading might be taken over a sliver of a tooth, and be mostly that tooth's error.
+    """
+    rate, turned, pitch = axles["speed"] / axles["diameter_factor"], axles["turned"], axles["tooth_pitch"]
+    axles["reading"], axles["edge"], axles["edge_time"] = rate, turned, now
+    slow = (rate != 0) & (np.abs(rate) * period < 2 * pitch)
+    since_edge = np.mod(turned[slow], np.copysign(pitch, rate)[slow])
+    axles["edge"][slow] -= since_edge
+    axles["edge_time"][slow] -= since_edge / rate[slow]
 
 
 @compiled

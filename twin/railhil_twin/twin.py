@@ -89,8 +89,8 @@ class Twin:
         cars, axles = self._cars, self._axles
         cars["speed"] = axles["speed"] = axles["speed_before"] = measured.speed
         cars["travel"], cars["extension"] = measured.position, 0.0
-        axles["reading"] = measured.speed / axles["diameter_factor"]
-        axles["edge"], axles["edge_time"] = axles["turned"], self.tick * self._world["period"][0]
+        period = self._world["period"][0]
+        tachometer.start_counting(axles, self.tick * period, period)
         axles["pressure"] = np.fmax(measured.cylinder_pressure, 0.0)
         force = np.nan_to_num(measured.motor_torque) * axles["force_per_torque"]
         regenerating = applied.regeneration_torque > 0

@@ -52,8 +52,8 @@ def _stop_with_dips(seconds: float) -> Scenario:
         for at in np.arange(0.5, seconds, _DIP_EVERY)
         for later, mode in ((0.0, "dead"), (_DIP_TIME, "healthy"))
     ]
-    stop = [f"start.speed={_BRAKE * seconds + 1} m/s", "until=stopped", f"faults=[{', '.join(faults)}]"]
-    return working(seconds, _RATE, [*_RATES, "source=hybrid", *stop])
+    stop = [f"start.speed={_BRAKE * seconds + 1} m/s", "until=stopped", f"driver=[{{brake: {_BRAKE} m/s2}}]"]
+    return working(seconds, _RATE, [*_RATES, "source=hybrid", *stop, f"faults=[{', '.join(faults)}]"])
 
 
 def _with_unit(session: Session, scenario: Scenario) -> tuple[Loop, Floats]:

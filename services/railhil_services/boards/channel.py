@@ -1,18 +1,16 @@
-"""One signal at one address, and the conversion between raw values and SI."""
+"""One signal at one address."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from railhil.frames import APPLY, VENT, Floats
+from railhil.frames import APPLY, VENT
 from railhil.model.iomap import ByteOrder, RawType
-from railhil.model.signals import DISPENSABLE, LIFE_MODULUS, SIGNALS
+from railhil.model.signals import LIFE_MODULUS, SIGNALS
 
 # The WAGO 750-455 gives 4 to 20 mA in bits 3 to 14, and sets bits 0 and 1 when the current is out of range.
 WAGO_FULL_SCALE, WAGO_BROKEN_WIRE = 0x7FF8, 0x0003
-_WAGO_STATUS = 0x0003
 
 
 class Channel(NamedTuple):
@@ -83,39 +81,3 @@ def fault_of(channel: Channel, raw: float) -> str:
         return "is not available"
     cause = "has a broken wire" if channel.wago and raw == WAGO_BROKEN_WIRE else "is out of range"
     return f"{cause} (it reads {raw:g})"
-
-
-class Scaling:
-    """For all of a board's inputs, or all of its outputs, at once."""
-
-    def __init__(self, channels: Sequence[Channel]) -> None:
-        self._channels = channels
-        columns = np.array([(c.scale, c.offset, c.low, c.high, c.safe) for c in channels]).reshape(-1, 5)
-        self._scale, self._offset, self._low, self._high, self.safe = columns.T.copy()
-        # A value at the very end of its range may be rounded past it.
-        rounding = np.fmin(np.abs(self._scale) / 2, (self._high - self._low) / 1000)
-        self._least, self._most = self._low - rounding, self._high + rounding
-        self._wago = np.flatnonzero([channel.wago for channel in channels])
-        self._unsigned = np.flatnonzero([channel.unsigned for channel in channels])
-        self._needed = np.array([channel.signal not in DISPENSABLE for channel in channels], dtype=bool)
-
-    def to_si(self, raw: Floats) -> tuple[Floats, str]:
-        """NaN for each invalid value, and what is wrong with the first that the rig cannot do without."""
-        values = raw * self._scale + self._offset
-        valid = (values >= self._least) & (values <= self._most) & np.isfinite(values)
-        if len(self._wago):
-            valid[self._wago] &= np.nan_to_num(raw[self._wago]).astype(np.int64) & _WAGO_STATUS == 0
-        if np.count_nonzero(valid) == len(valid):  # `all` takes three times as long
-            return values, ""
-        fatal = ((self._channels[int(place)], raw[place]) for place in np.flatnonzero(self._needed & ~valid))
-        return np.where(valid, values, np.nan), next((f"{c.name} {fault_of(c, read)}" for c, read in fatal), "")
-
-    def to_raw(self, values: Floats) -> Floats:
-        """Held within range. The driver rounds where its type is whole."""
-        if len(self._unsigned):
-            values = values.copy()
-            values[self._unsigned] = np.abs(values[self._unsigned])
-        raw = (np.minimum(np.maximum(values, self._low), self._high) - self._offset) / self._scale
-        if len(self._wago):
-            raw[self._wago] = np.rint(raw[self._wago] / 8) * 8
-        return raw

@@ -7,9 +7,10 @@ import numpy as np
 
 from railhil.frames import Floats
 from railhil.model.faults import BoardFault
-from railhil_services.boards.channel import WAGO_BROKEN_WIRE, Scaling
+from railhil_services.boards.channel import WAGO_BROKEN_WIRE
 from railhil_services.boards.driver import Wiring, find_driver
 from railhil_services.boards.routing import Arrays, Routing, position
+from railhil_services.boards.scaling import Scaling
 from railhil_services.safety.watchdog import WATCHDOG_TIME
 
 _OPEN_CIRCUIT = -1e12  # raw; the converter saturates at its lowest count

@@ -41,7 +41,7 @@ def emulate(plan: Plan, scenario: Scenario, stopping: Callable[[], bool]) -> Non
             _log.info("board %s speaks %s on %s", wiring.name, wiring.board.driver, wiring.board.address)
         train = _EmulatedTrain(twin, scenario, boards)
         gc.freeze()  # a look through all that numba has loaded takes as long as a board's timeout
-        scheduling.ask_for_priority(True)
+        scheduling.ask_for_priority(True, priority=scheduling.EMULATOR_PRIORITY)
         due = time.monotonic()
         while not stopping():
             train.cycle(time.monotonic())

@@ -6,10 +6,10 @@ import time
 from enum import Enum, auto
 
 from railhil.frames import Floats
-from railhil_services.boards.channel import Scaling
 from railhil_services.boards.driver import BadFrame, BoardError, SecondWriter, WatchdogExpired, Wiring, find_driver
 from railhil_services.boards.pulse import Pulse
 from railhil_services.boards.routing import position
+from railhil_services.boards.scaling import Scaling
 from railhil_services.runtime import scheduling
 from railhil_services.safety.watchdog import WATCHDOG_TIME
 
@@ -110,10 +110,15 @@ class BoardWorker:
         self.stalled, self._second_writer = False, ""
 
     def drive(self, outputs: Floats | None) -> None:
-        """None for the safe values."""
+        """None for the safe values, which go out at once. Others go with `send`, or else in the board's next cycle."""
         if outputs is not None or self._command is not None:
             self._note_stall(self._command)
             self._command = None if outputs is None else (outputs, time.monotonic())
+            if outputs is None:
+                self._wake.set()
+
+    def send(self) -> None:
+        if self._command is not None:
             self._wake.set()
 
     def close(self) -> None:

@@ -110,6 +110,7 @@ class Conductor:
         self._service.keep_time(self._paced)  # a unit's watchdog is as strict now as in the run
         self._clock.restart()
         for _ in self.sources.lead(start, end):
+            self._hardware.send()
             self._inbox.read(0.0)  # keeps the lease
             self._clock.begin_tick()
             with self._service.lock:
@@ -192,6 +193,7 @@ class Conductor:
         service.ticks.inc()
         service.compute_time.observe(through - (answered - asked))
         self._keep_announced()
+        self._hardware.send()
         if not self._paced:
             self._let_observers_catch_up()
 

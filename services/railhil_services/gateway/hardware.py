@@ -92,6 +92,11 @@ class Hardware:
             self.trip = cause
         self.make_safe()
 
+    def send(self) -> None:
+        """Last in a tick: a board's thread that woke earlier would fight the loop for the interpreter."""
+        for worker in self.workers:
+            worker.send()
+
     def make_safe(self) -> None:
         for worker in self.workers:
             worker.drive(None)

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 
 # Every hop passes through Redis, so it goes first when there are too few cores.
 SERVICE_PRIORITY, SERVER_PRIORITY = 19, 20
-SLOWER_PRIORITY = 18  # a controller with several ticks to answer in gives way to the plant
+EMULATOR_PRIORITY = 18  # the real board would take no CPU from the loop
+SLOWER_PRIORITY = 17  # a controller with several ticks to answer in gives way to the plant
 
 
 def ask_for_priority(realtime: bool, task: int = 0, priority: int = SERVICE_PRIORITY) -> None:

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from railhil.errors import RigError
-from railhil_services.boards.channel import Scaling
 from railhil_services.boards.driver import BadFrame, BoardError, find_driver
+from railhil_services.boards.scaling import Scaling
 from railhil_services.boards.wiring import load_plan
 from support.wirings import connected, on_loopback, received
 

@@ -7,8 +7,8 @@ import pytest
 
 from railhil.errors import InputError
 from railhil.model.loading import builtins
-from railhil_services.boards.channel import Scaling
 from railhil_services.boards.drivers.trdp import TrdpDriver
+from railhil_services.boards.scaling import Scaling
 from railhil_services.boards.wiring import load_plan
 from support.rigs import railhil
 

@@ -11,10 +11,10 @@ from railhil.errors import InputError
 from railhil.frames import APPLY, HOLD, VENT, Demand
 from railhil.model.layout import Layout
 from railhil.model.loading import load_scenario
-from railhil_services.boards.channel import Scaling
 from railhil_services.boards.driver import BoardError
 from railhil_services.boards.drivers.image import Image
 from railhil_services.boards.drivers.modbus import ModbusDriver
+from railhil_services.boards.scaling import Scaling
 from railhil_services.boards.wiring import load_plan
 from railhil_services.gateway.binding import Binding
 from railhil_services.gateway.hardware import Hardware

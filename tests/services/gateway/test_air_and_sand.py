@@ -9,9 +9,9 @@ from railhil.errors import InputError
 from railhil.frames import APPLY, VENT, SlideCommand, Timing
 from railhil.model.layout import Layout
 from railhil.model.loading import builtins, load_scenario
-from railhil_services.boards.channel import Scaling
 from railhil_services.boards.emulator import _EmulatedTrain
 from railhil_services.boards.routing import Routing, position
+from railhil_services.boards.scaling import Scaling
 from railhil_services.boards.wiring import load_plan
 from railhil_services.gateway.sequencer import Sequencer
 from railhil_services.gateway.sources import Sources, unfit

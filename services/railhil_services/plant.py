@@ -13,7 +13,7 @@ from railhil.v1 import frames_pb2 as pb
 from railhil.wire import from_message
 from railhil_services.runtime.follower import Follower
 from railhil_services.runtime.options import Options
-from railhil_services.runtime.rehearsal import OPTIONAL_PARTS, any_scenario
+from railhil_services.runtime.rehearsal import OPTIONAL_PARTS, any_scenario, rehearse_fault
 from railhil_services.runtime.service import IDLE_WAIT
 from railhil_services.safety.emergency import EmergencyBrake
 from railhil_services.safety.watchdog import WATCHDOG_TIME, Runout
@@ -25,6 +25,7 @@ class PlantService(Follower):
         super().__init__(options, ["scenario", "actuation"])
         Twin(any_scenario())  # compile or load the kernel before saying that we are ready
         Twin(any_scenario(**OPTIONAL_PARTS))
+        rehearse_fault()
         self._due: float | None = None  # when the watchdog trips or, after that, when the next step is due
         self._runout: Runout | None = None
         self._simulated = self.metrics.counter("twin_simulated_seconds", "Time that the twin has simulated")

@@ -20,7 +20,7 @@ from railhil_services.gateway.sources import unfit
 from railhil_services.runtime.options import Options
 from railhil_services.runtime.refusals import Busy
 from railhil_services.runtime.registry import Registry
-from railhil_services.runtime.rehearsal import any_scenario
+from railhil_services.runtime.rehearsal import any_scenario, rehearse_fault
 from railhil_services.runtime.service import IDLE_WAIT, Service
 
 _RUNS_REMEMBERED = 256
@@ -31,6 +31,7 @@ class Gateway(Service):
     def __init__(self, options: Options) -> None:
         super().__init__(options, ["scenario", "progress", "sensors", *CONTROLLERS])
         Sequencer(any_scenario())  # compiles the odometry, which would stall the boards if it were left until a run
+        rehearse_fault()
         plan = load_plan(options.io) if options.io else None
         self.hardware = Hardware(
             plan.emulated(iter(options.emulated_ports)) if plan and options.emulated_ports else plan

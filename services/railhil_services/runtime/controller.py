@@ -43,6 +43,7 @@ class ControllerService(Follower, rpc.ControllerServiceServicer):
     def prepare(self, run: pb.Run) -> None:
         nominal = Nominal.model_validate_json(run.nominal)
         self._settings = getattr(nominal.control, self.role)
+        self._settings.model_rebuild()  # or the first Tune would, and hold up a tick
         self._law = build_law(self.role, nominal, self.options.law)
         self._cycle = Cycle(nominal.cycle(self.role))
         self._told: list[Event] = getattr(self._law, "events", [])

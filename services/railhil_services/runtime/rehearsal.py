@@ -3,6 +3,7 @@
 from railhil.control.roles import build_law
 from railhil.frames import Demand, Motion, State
 from railhil.model.control import Nominal
+from railhil.model.faults import Fault
 from railhil.model.layout import Layout
 from railhil.model.scenario import Scenario
 from railhil.wire import LazyState, encode
@@ -20,6 +21,11 @@ def any_scenario(**parts: object) -> Scenario:
     """Compiled code is the same for every train. A service loads it on this one, before it says that it is ready."""
     train = {"format": 1, "vehicles": {"car": _ANY_CAR}, "formation": ["car"], "brake_pipe": {}}
     return Scenario.model_validate({"format": 1, "train": train | parts, "rail": {"cleaning": bool(parts)}})
+
+
+def rehearse_fault() -> None:
+    """A model builds its validator on first use, which for a fault would take more than a tick."""
+    Fault.model_validate_json(Fault(regeneration="restored").to_json()).describe()
 
 
 def rehearse(role: str, nominal: Nominal) -> list[bytes]:

@@ -21,6 +21,7 @@ RUN pip install --no-cache-dir --constraint constraints.txt ".[modbus,can,fmi]" 
     && NUMBA_CPU_NAME=generic NUMBA_CACHE_DIR=/opt/railhil/numba python -c \
     "from railhil_lab.simulation import simulate; simulate('freight-emergency', ['until=1 s']); \
     from railhil_services.runtime.rehearsal import OPTIONAL_PARTS, any_scenario; \
+    from railhil_services.boards.scaling import Scaling; Scaling([]); \
     from railhil_twin import Twin; Twin(any_scenario(**OPTIONAL_PARTS))" \
     && chmod -R a+rX /opt/railhil/numba \
     && install -m 755 deploy/entrypoint.sh /opt/railhil/bin/entrypoint
